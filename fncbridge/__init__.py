@@ -1,0 +1,57 @@
+"""Variable selection with false negative control.
+
+Names load on first use, so that `fncbridge --help` does not wait for pandas and Numba.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from fncbridge.api import Prepared as Prepared
+    from fncbridge.api import prepare as prepare
+    from fncbridge.api import select as select
+    from fncbridge.data.dataset import Dataset as Dataset
+    from fncbridge.data.loading import read_data as read_data
+    from fncbridge.errors import FncError as FncError
+    from fncbridge.errors import FncWarning as FncWarning
+    from fncbridge.errors import InputError as InputError
+    from fncbridge.errors import PluginError as PluginError
+    from fncbridge.errors import UnavailableError as UnavailableError
+    from fncbridge.hookspecs import hookimpl as hookimpl
+    from fncbridge.registry import register as register
+    from fncbridge.registry import unregister as unregister
+    from fncbridge.result import Result as Result
+    from fncbridge.result import load_result as load_result
+    from fncbridge.screening import screen as screen
+
+__version__ = "0.1.0"
+
+_HOMES = {
+    "Dataset": "data.dataset",
+    "FncError": "errors",
+    "FncWarning": "errors",
+    "InputError": "errors",
+    "PluginError": "errors",
+    "Prepared": "api",
+    "Result": "result",
+    "UnavailableError": "errors",
+    "hookimpl": "hookspecs",
+    "load_result": "result",
+    "prepare": "api",
+    "read_data": "data.loading",
+    "register": "registry",
+    "screen": "screening",
+    "select": "api",
+    "unregister": "registry",
+}
+
+if not TYPE_CHECKING:
+    __all__ = list(_HOMES)
+
+    def __getattr__(name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'fncbridge' has no attribute {name!r}")
+        return getattr(import_module(f"fncbridge.{_HOMES[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return [*_HOMES, "__version__"]

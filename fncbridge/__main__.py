@@ -1,0 +1,3 @@
+from fncbridge.cli.main import run
+
+run()

@@ -1,0 +1,25 @@
+"""Names for the array types used throughout, and two small operations on them."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+
+
+def standardise(x: Floats) -> tuple[Floats, Floats]:
+    """Return the columns of `x` as rows of mean 0 and mean square 1, and their former scales.
+
+    No column may be constant.
+    """
+    columns = np.array(x.T, dtype=np.float64, order="C")
+    columns -= columns.mean(axis=1, keepdims=True)
+    scales = np.sqrt(np.einsum("ij,ij->i", columns, columns) / columns.shape[1])
+    columns /= scales[:, None]
+    return columns, scales
+
+
+def blocks(count: int, size: int) -> list[slice]:
+    """Cut `range(count)` into consecutive slices of at most `size`."""
+    return [slice(start, min(start + size, count)) for start in range(0, count, size)]

@@ -1,0 +1,45 @@
+"""The parts that come with fncbridge, offered through the same hooks as any plugin's."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from fncbridge.hookspecs import hookimpl
+
+if TYPE_CHECKING:
+    from fncbridge.contracts import Backend, Calibrator, Selector, SEstimator
+
+
+@hookimpl
+def fncbridge_backends() -> dict[str, Callable[..., Backend]]:
+    from fncbridge.builtin.marginal import Marginal
+    from fncbridge.builtin.native import Native
+
+    return {"native": Native, "marginal": Marginal}
+
+
+@hookimpl
+def fncbridge_calibrators() -> dict[str, Callable[..., Calibrator]]:
+    from fncbridge.builtin.calibrators import Gaussian, Independent, Permutation, Refit
+
+    return {
+        "gaussian": Gaussian,
+        "refit": Refit,
+        "permutation": Permutation,
+        "independent": Independent,
+    }
+
+
+@hookimpl
+def fncbridge_s_estimators() -> dict[str, Callable[..., SEstimator]]:
+    from fncbridge.builtin.s_estimators import MR, Adaptive, DiscreteMR, Fixed
+
+    return {"mr": MR, "mr-discrete": DiscreteMR, "adaptive": Adaptive, "fixed": Fixed}
+
+
+@hookimpl
+def fncbridge_selectors() -> dict[str, Callable[..., Selector]]:
+    from fncbridge.builtin.selectors import BenjaminiHochberg, FncReg, SpikeInSelector
+
+    return {"fnc": FncReg, "spike-in": SpikeInSelector, "bh": BenjaminiHochberg}

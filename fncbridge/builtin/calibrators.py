@@ -1,0 +1,75 @@
+"""Four ways to draw the statistics as they would be if no column mattered."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from fncbridge.arrays import Floats, blocks
+from fncbridge.context import Context
+from fncbridge.contracts import NullModel
+from fncbridge.errors import InputError
+
+_REFITS_PER_BLOCK = 16
+
+
+class Gaussian:
+    """Normal noise projected on the backend's scores: one matrix product."""
+
+    def null_blocks(self, model: NullModel, draws: int, context: Context) -> Iterator[Floats]:
+        y, _ = _require_data(model, "gaussian")
+        if model.project is None:
+            raise InputError(
+                "The gaussian calibrator needs scores, and this backend has none. "
+                "Use the refit or the permutation calibrator."
+            )
+        noise = _normal_rows(draws, len(y), _rows_per_block(max(model.p, len(y))), context)
+        return context.map(model.project, noise)
+
+
+class Refit:
+    """The whole statistic again on normal noise, as in the paper."""
+
+    def null_blocks(self, model: NullModel, draws: int, context: Context) -> Iterator[Floats]:
+        y, refit = _require_data(model, "refit")
+        noise = _normal_rows(draws, len(y), _REFITS_PER_BLOCK, context)
+        return context.map(refit, (rows * y.std(ddof=1) for rows in noise))
+
+
+class Permutation:
+    """The whole statistic again on the shuffled response: assumes no normality."""
+
+    def null_blocks(self, model: NullModel, draws: int, context: Context) -> Iterator[Floats]:
+        y, refit = _require_data(model, "permutation")
+        rng = context.rng("null draws")
+        shuffled = (
+            rng.permuted(np.tile(y, (block.stop - block.start, 1)), axis=1)
+            for block in blocks(draws, _REFITS_PER_BLOCK)
+        )
+        return context.map(refit, shuffled)
+
+
+class Independent:
+    """Independent standard normals: right only if the null statistics are uncorrelated."""
+
+    def null_blocks(self, model: NullModel, draws: int, context: Context) -> Iterator[Floats]:
+        return _normal_rows(draws, model.p, _rows_per_block(model.p), context)
+
+
+def _normal_rows(count: int, width: int, height: int, context: Context) -> Iterator[Floats]:
+    rng = context.rng("null draws")
+    for block in blocks(count, height):
+        yield rng.standard_normal((block.stop - block.start, width))
+
+
+def _rows_per_block(width: int) -> int:
+    """Enough rows for a matrix product to pay, few enough to stay in the processor's cache."""
+    return int(np.clip(2**20 // width, 1, 50))
+
+
+def _require_data(model: NullModel, name: str) -> tuple[Floats, Callable[[Floats], Floats]]:
+    if model.y is None or model.refit is None:
+        raise InputError(
+            f"The {name} calibrator needs the data, and there are only statistics here. "
+            "Use the independent calibrator, or give your own null draws."
+        )
+    return model.y, model.refit

@@ -1,0 +1,96 @@
+"""Whole methods that rest on a backend's z. Further options go to the parts that take them."""
+
+from typing import Any
+
+import numpy as np
+
+from fncbridge.context import Context
+from fncbridge.contracts import Problem, Selection
+from fncbridge.options import share
+from fncbridge.procedure import algorithm
+from fncbridge.procedure.cutoff import planted_rank
+from fncbridge.procedure.engine import Engine
+from fncbridge.procedure.spike_in import EffectUnit, SpikeIn
+from fncbridge.procedure.tails import two_sided
+from fncbridge.registry import create, route
+from fncbridge.request import make_rule
+
+
+class FncReg:
+    """FNC-Reg, as `fncbridge select` runs it; also takes the options of its parts."""
+
+    def __init__(
+        self,
+        *,
+        epsilon: float = 0.1,
+        backend: str = "native",
+        calibrator: str = "gaussian",
+        s_estimator: str = "mr",
+        alpha: float | None = None,
+        draws: int = 1000,
+        guard: bool = True,
+        min_effect: float | None = None,
+        effect_unit: EffectUnit = "sd",
+        spike_draws: int = 199,
+        **part_options: Any,
+    ) -> None:
+        chosen = route(
+            part_options, {"backend": backend, "calibrator": calibrator, "s_estimator": s_estimator}
+        )
+        self._epsilon = share(epsilon, "epsilon")
+        self._backend = create("backend", backend, chosen["backend"])
+        self._rule = make_rule(
+            calibrator,
+            chosen["calibrator"],
+            s_estimator,
+            chosen["s_estimator"],
+            alpha,
+            draws,
+            guard,
+        )
+        self._spike = SpikeIn(min_effect, effect_unit, spike_draws)
+        if min_effect is not None:
+            planted_rank(epsilon, spike_draws)
+
+    def select(self, problem: Problem, context: Context) -> Selection:
+        engine = Engine.prepare(self._backend, problem.x, context)
+        statistics, cutoff = algorithm.run(engine, problem, self._rule, self._spike, context)
+        return Selection(
+            selected=cutoff.selected(self._epsilon),
+            notes=statistics.warnings + cutoff.warnings(self._epsilon),
+            s_hat=cutoff.calibration.s_hat,
+            at=cutoff.selected,
+        )
+
+
+class SpikeInSelector:
+    """The threshold set by planted effects of size min_effect; also takes the options of fnc."""
+
+    def __init__(
+        self,
+        *,
+        min_effect: float,
+        effect_unit: EffectUnit = "sd",
+        epsilon: float = 0.1,
+        **fnc_options: Any,
+    ) -> None:
+        own = {"min_effect": min_effect, "effect_unit": effect_unit, "epsilon": epsilon}
+        self._fnc: FncReg = create("selector", "fnc", own | fnc_options).instance
+
+    def select(self, problem: Problem, context: Context) -> Selection:
+        return self._fnc.select(problem, context)
+
+
+class BenjaminiHochberg:
+    """False discovery control on the same z; also takes the options of its backend."""
+
+    def __init__(self, *, fdr: float = 0.1, backend: str = "native", **options: Any) -> None:
+        self._fdr = share(fdr, "fdr")
+        self._backend = create("backend", backend, options)
+
+    def select(self, problem: Problem, context: Context) -> Selection:
+        statistics = Engine.prepare(self._backend, problem.x, context).statistics(problem.y)
+        order = np.argsort(-np.abs(statistics.z), kind="stable")
+        ranks = np.arange(1, len(order) + 1)
+        passing = ranks[two_sided(statistics.z[order]) <= self._fdr * ranks / len(order)]
+        return Selection(order[: passing.max(initial=0)], statistics.warnings)

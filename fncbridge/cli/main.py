@@ -1,0 +1,108 @@
+"""The `fncbridge` program: finds the commands, and turns every failure into one line."""
+
+import logging
+import os
+import signal
+import socket
+import sys
+import threading
+import time
+import warnings
+
+import click
+
+from fncbridge import __version__
+from fncbridge.clikit.outputs import tell
+from fncbridge.errors import FncError, FncWarning
+from fncbridge.registry import find, registry
+
+_BAD_INPUT, _INTERRUPTED = 2, 130
+_SECONDS_TO_UNWIND = 1.2
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(registry().offers("command"))
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
+        command = find("command", cmd_name)
+        if not isinstance(command.factory, click.Command):
+            return click.Command(cmd_name, callback=command.factory, help=command.summary)
+        return command.factory
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="fncbridge")
+def cli() -> None:
+    """Variable selection with false negative control.
+
+    \b
+    Examples:
+      fncbridge select data.csv --response y
+      fncbridge select data.csv --response y --min-effect 0.5 --report out.html
+      fncbridge compare data.csv --response y
+    """
+
+
+class _Notices(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        tell(record.getMessage())
+
+
+def main(arguments: list[str]) -> int:
+    """Run a command and return its exit status."""
+    logger, handler = logging.getLogger("fncbridge"), _Notices()
+    logger.addHandler(handler)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", FncWarning)  # commands print these with the result
+            with cli.make_context("fncbridge", arguments) as context:
+                cli.invoke(context)
+    except click.exceptions.Exit as stop:
+        return stop.exit_code
+    except click.exceptions.NoArgsIsHelpError as request:
+        click.echo(request.format_message())
+    except click.ClickException as error:
+        return _fail(error.format_message())
+    except FncError as error:
+        return _fail(str(error))
+    except MemoryError:
+        return _fail("Out of memory. Filter the columns, lower --jobs or use a larger machine.")
+    finally:
+        logger.removeHandler(handler)
+    return 0
+
+
+def _fail(message: str) -> int:
+    tell("Error: " + " ".join(line.strip() for line in message.splitlines()))
+    return _BAD_INPUT
+
+
+def run() -> None:
+    """The entry point of the process."""
+    _enforce_interrupts()
+    try:
+        sys.exit(main(sys.argv[1:]))
+    except BrokenPipeError:
+        os._exit(0)  # the reader has all it wants; flushing again would only raise again
+    except (KeyboardInterrupt, click.Abort):
+        tell("Interrupted.")
+        # Python now waits for worker threads, and the watcher cuts that short.
+        sys.exit(_INTERRUPTED)
+
+
+def _enforce_interrupts() -> None:
+    """End the process soon after Ctrl-C, even from inside one long native call."""
+    receiver, sender = socket.socketpair()
+    sender.setblocking(False)
+    signal.set_wakeup_fd(sender.detach())
+
+    def watch() -> None:
+        while signal.SIGINT not in receiver.recv(16):
+            pass
+        time.sleep(_SECONDS_TO_UNWIND)
+        if os.isatty(2):
+            os.write(2, b"\x1b[?25h\n")  # the progress bar hides the cursor
+        os._exit(_INTERRUPTED)
+
+    threading.Thread(target=watch, daemon=True).start()

@@ -1,0 +1,73 @@
+from dataclasses import replace
+from typing import Any
+
+import click
+
+import fncbridge
+from fncbridge import clikit
+from fncbridge.cli.rule_options import part_arguments, rule_options
+from fncbridge.clikit.bundles import bundled
+from fncbridge.clikit.inputs import FORMAT_OPTIONS
+
+
+@click.command()
+@click.argument("file")
+@click.option("--z", "z_name", metavar="NAME", help="The column of z-scores.")
+@click.option("--p", "p_name", metavar="NAME", help="The column of p-values.")
+@click.option("--id", "id_name", metavar="NAME", help="The column of variable names.")
+@click.option(
+    "--sided",
+    type=click.Choice(["two", "greater", "less"]),
+    default="two",
+    show_default=True,
+    help="The direction in which a signal moves z.",
+)
+@click.option("--null", "null_file", metavar="FILE", help="Your own null draws, of the same kind.")
+@click.option(
+    "--missing",
+    type=click.Choice(["error", "drop"]),
+    default="error",
+    help="Stop at a missing statistic (default), or set it aside.",
+)
+@rule_options(calibrator="independent")
+@bundled("file_format", dict, FORMAT_OPTIONS)
+@clikit.output_options(plot=True, report=True)
+@clikit.run_options
+def screen(
+    file: str,
+    z_name: str | None,
+    p_name: str | None,
+    id_name: str | None,
+    null_file: str | None,
+    file_format: dict[str, Any],
+    output: clikit.Output,
+    epsilons: list[float],
+    pairs: tuple[str, ...],
+    calibrator: str,
+    s_estimator: str,
+    **settings: Any,
+) -> None:
+    """Select among z-scores or p-values that you already have.
+
+    FILE has a variable in each row. A column called z or p is found by itself. Without --null,
+    the statistics of irrelevant variables are assumed to be independent.
+
+    \b
+    Examples:
+      fncbridge screen results.csv
+      fncbridge screen gwas.tsv.gz --p P_BOLT --id SNP --null permutations.npy
+    """
+    from fncbridge.data.grid import Format
+    from fncbridge.data.statistics import read_null_draws, read_statistics
+
+    parts = part_arguments(epsilons, pairs, {"calibrator": calibrator, "s_estimator": s_estimator})
+    output.check([file, null_file or file])
+    with clikit.progress_display() as progress:
+        form = Format(**file_format)
+        table, kind = read_statistics(file, form, z_name, p_name, id_name)
+        null = None if null_file is None else read_null_draws(null_file, form.shared(), table)
+        table = replace(table, origin={**table.origin, "null_file": null_file})
+        result = fncbridge.screen(
+            table, epsilons[0], kind=kind, null=null, progress=progress, **parts, **settings
+        )
+    output.deliver(result.presentation(also=epsilons[1:]))

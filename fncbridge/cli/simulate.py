@@ -1,0 +1,101 @@
+from pathlib import Path
+from typing import Any
+
+import click
+
+from fncbridge import clikit
+from fncbridge.errors import InputError
+from fncbridge.text import listing
+
+_DESIGNS = ["paper", "paper-unit", "toeplitz", "block", "independent"]
+
+
+def _choice(name: str, choices: list[str], help: str) -> Any:
+    return click.option(name, type=click.Choice(choices), default=choices[0], help=help)
+
+
+@click.command()
+@clikit.list_option("--n", kind=int, help="Samples. [default: 150]")
+@clikit.list_option("--p", kind=int, help="Variables. [default: 200]")
+@clikit.list_option("--s", kind=int, default="10", help="Signals.")
+@clikit.list_option("--effect", kind=float, default="0.5", help="Their size; the noise is 1.")
+@clikit.list_option("--epsilon", kind=float, default="0.1", help="The share that may be missed.")
+@click.option(
+    "--methods",
+    multiple=True,
+    default=["fnc"],
+    metavar="LIST",
+    help="As in compare. [default: fnc]",
+)
+@click.option("--replications", type=int, default=100, show_default=True)
+@click.option("--rho", type=float, default=0.8, show_default=True, help="For toeplitz and block.")
+@click.option("--block-size", type=int, default=10, show_default=True)
+@_choice("--sizes", ["equal", "mixed"], "Mixed: from 1 to 3 times the effect.")
+@_choice("--signs", ["positive", "mixed"], "The signs of the signals.")
+@_choice("--noise", ["normal", "t3"], "t3: heavy tails.")
+@click.option("--rows", metavar="FILE", help="Save each replication here; resume if it exists.")
+@click.option(
+    "--write-data", metavar="FILE", help="Only write one data set, and its truth beside it."
+)
+@clikit.data_options(
+    click.option(
+        "--design",
+        "data",
+        default="paper",
+        metavar="NAME|FILE",
+        help=f"{', '.join(_DESIGNS)}, or your own data to plant signals in. [default: paper]",
+    )
+)
+@clikit.output_options(plot=True)
+@clikit.run_options
+@clikit.scheduler_option
+def simulate(
+    source: clikit.DataSource, output: clikit.Output, write_data: str | None, **settings: Any
+) -> None:
+    """Measure the methods on data whose truth is known.
+
+    Every combination of the lists is run. With your own data as --design, a column named by
+    --response is left out, and effects are per standard deviation.
+
+    \b
+    Examples:
+      fncbridge simulate --effect 0.2,0.3,0.5 --methods fnc,lasso --rows study.jsonl
+      fncbridge simulate --design data.csv --response y --s 3 --effect 0.5,1,2
+      fncbridge simulate --write-data example.csv
+    """
+    from fncbridge import study
+
+    generated = source.path in _DESIGNS
+    if not (generated or source.path == "-" or Path(str(source.path)).exists()):
+        raise InputError(f"--design {source.path!r} is no file, nor one of {listing(_DESIGNS)}.")
+    inputs = [] if generated else source.files
+    if write_data is not None:
+        files = [write_data, str(Path(write_data).parent / f"{Path(write_data).stem}.truth.csv")]
+        output.check(inputs, files)
+        _write_one(source.path if generated else source.load(needs_response=False), files, settings)
+        return
+    output.check(inputs, [settings["rows"]] if settings["rows"] else [])
+    design = source.path if generated else source.load(needs_response=False)
+    with clikit.progress_display() as progress:
+        finished = study.simulate(design, progress=progress, **settings)
+    output.deliver(finished.presentation())
+
+
+def _write_one(design: Any, files: list[str], settings: dict[str, Any]) -> None:
+    import pandas as pd
+
+    from fncbridge.files import write_atomically
+    from fncbridge.report.records import csv_text
+    from fncbridge.study import generate
+    from fncbridge.study.runner import make_scenarios
+
+    fields = {name: settings[name] for name in ("rho", "block_size", "sizes", "signs", "noise")}
+    grid = (settings[name] for name in ("n", "p", "s", "effect"))
+    scenario, *others = make_scenarios(design, list(grid), fields)
+    if others:
+        raise InputError("--write-data needs one value each of --n, --p, --s and --effect.")
+    data = generate(scenario, settings["seed"], own=None if isinstance(design, str) else design)
+    truth = pd.DataFrame({"name": data.names, "coefficient": data.coefficients}).iloc[data.truth]
+    for file, frame in zip(files, (data.to_frame(), truth), strict=True):
+        write_atomically(file, csv_text(frame))
+    click.echo(f"Wrote {files[0]!r}, with the response in column y, and its truth {files[1]!r}.")

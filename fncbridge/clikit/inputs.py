@@ -1,0 +1,86 @@
+"""The options that say what to read."""
+
+from __future__ import annotations
+
+import csv
+import os
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from fncbridge.clikit.bundles import Decorator, bundled
+from fncbridge.errors import InputError
+
+if TYPE_CHECKING:
+    from fncbridge.data.dataset import Dataset
+
+FORMAT_OPTIONS: list[Decorator] = [
+    click.option("--delimiter", metavar="CHAR", help="A character, tab or space. [detected]"),
+    click.option("--decimal", type=click.Choice([".", ","]), help="Decimal mark. [detected]"),
+    click.option("--encoding", metavar="NAME", help="Such as cp1250. [detected]"),
+    click.option("--header/--no-header", default=None, help="First row is names. [detected]"),
+    click.option("--skip-rows", type=int, default=0, metavar="N", help="Ignore the first lines."),
+    click.option("--sheet", metavar="NAME", help="The sheet, array or R object to read."),
+]
+
+_ROLE_OPTIONS: list[Decorator] = [
+    click.option("--response", metavar="NAME", help="The column to explain."),
+    click.option("--response-file", metavar="FILE", help="Take it from here, by sample ID."),
+    click.option("--id", metavar="NAME", help="The column of sample IDs."),
+    click.option("--exclude", multiple=True, metavar="NAMES", help="Columns to leave out."),
+    click.option(
+        "--adjust", multiple=True, metavar="NAMES", help="Covariates: removed, never selected."
+    ),
+    click.option("--transpose", is_flag=True, help="The file has a variable in each row."),
+    click.option(
+        "--missing",
+        type=click.Choice(["error", "drop", "mean"]),
+        default="error",
+        help="Stop at missing cells (default), drop their rows, or fill in column means.",
+    ),
+]
+
+
+@dataclass(frozen=True)
+class DataSource:
+    """A data file and how to read it. `path` is None if the file was optional and not given."""
+
+    path: str | None
+    options: dict[str, Any]
+
+    @property
+    def files(self) -> list[str]:
+        return [file for file in (self.path, self.options["response_file"]) if file is not None]
+
+    def load(self, *, needs_response: bool = True) -> Dataset:
+        from fncbridge.data.loading import read_data
+
+        if self.path is None:
+            raise InputError("Name the data file.")
+        if needs_response and not (self.options["response"] or self.options["response_file"]):
+            raise InputError("Name the column to explain with --response, as in --response y.")
+        return read_data(self.path, **self.options)
+
+
+def data_options(file: Decorator | None = None) -> Decorator:
+    """Pass the command a DataSource as `source`.
+
+    `file` is the argument or option named `data`; by default a required argument.
+    """
+    options = [file or click.argument("data"), *_ROLE_OPTIONS, *FORMAT_OPTIONS]
+    return bundled("source", lambda data, **rest: DataSource(data, rest), options)
+
+
+def names_or_file(given: str) -> list[str]:
+    """Names separated by commas; or a file with one on each line, or in a first column "name"."""
+    from fncbridge.data.source import choose_encoding, read_bytes, source_name
+
+    if not os.path.isfile(given):  # noqa: PTH113 (unlike Path's, it never raises)
+        return [name.strip() for name in given.split(",") if name.strip()]
+    content = read_bytes(given)
+    text = content.decode(choose_encoding(content, None, source_name(given))[0])
+    rows = [row for row in csv.reader(text.splitlines()) if row]
+    if rows and rows[0][0].strip().lower() == "name":
+        rows = [row[:1] for row in rows[1:]]
+    return [name.strip() for row in rows for name in row if name.strip()]

@@ -1,0 +1,174 @@
+"""What the swappable parts receive and must return."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Protocol, runtime_checkable
+
+import numpy as np
+
+from fncbridge.arrays import Floats, Ints
+from fncbridge.context import Context, Progress
+from fncbridge.memory import require_memory
+
+__all__ = [
+    "Backend",
+    "Batched",
+    "Calibrator",
+    "Context",
+    "Floats",
+    "Ints",
+    "NullModel",
+    "PreparedBackend",
+    "Problem",
+    "Progress",
+    "Ranked",
+    "SEstimator",
+    "Scored",
+    "Selection",
+    "Selector",
+    "SignalCount",
+    "Statistics",
+    "require_memory",
+]
+
+
+@dataclass(frozen=True)
+class Statistics:
+    """A backend's answer for one response. Every array has one finite entry for each column."""
+
+    z: Floats
+    """About standard normal for a column that does not matter."""
+    estimate: Floats | None = None
+    se: Floats | None = None
+    initial_estimate: Floats | None = None
+    """The fit before debiasing."""
+    dof: float | None = None
+    """If given, intervals use Student's t with these degrees of freedom."""
+    sigma: float | None = None
+    """The noise level, in the units of y."""
+    details: Mapping[str, float] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
+    versions: Mapping[str, str] = field(default_factory=dict)
+    """Of any outside software that the numbers depend on."""
+
+
+class PreparedBackend(Protocol):
+    def statistics(self, y: Floats) -> Statistics:
+        """The statistics for a centred response. May be called from several threads at once."""
+
+
+@runtime_checkable
+class Scored(Protocol):
+    """A prepared backend whose z_j is, under the null, Z_j'y / (sd(y) |Z_j|).
+
+    If z is a known function of that ratio, add it as a method `z_from_ratio(ratios)`.
+    """
+
+    @property
+    def scores(self) -> Floats:
+        """Z, n by p."""
+
+
+@runtime_checkable
+class Batched(Protocol):
+    """A prepared backend that is quicker on several responses at once."""
+
+    def z_batch(self, responses: Floats, *, noise: bool) -> Floats:
+        """A row of z for each row of `responses`; `noise` says that they hold no signal."""
+
+
+class Backend(Protocol):
+    def prepare(self, x: Floats, context: Context) -> PreparedBackend:
+        """Do the work that needs no response.
+
+        `x` is n by p and read-only. Its columns are distinct and centred, with unit sample
+        standard deviation; estimates are per unit of those columns.
+        """
+
+
+@dataclass(frozen=True)
+class NullModel:
+    """What a calibrator has to draw from. For bare statistics, only `p` is known."""
+
+    p: int
+    y: Floats | None = None
+    """The centred response, scaled to the noise level."""
+    project: Callable[[Floats], Floats] | None = None
+    """Null statistics from the backend's scores, for a row of noise each; None without scores."""
+    refit: Callable[[Floats], Floats] | None = None
+    """The whole statistic again, for a row of noise each."""
+
+
+class Calibrator(Protocol):
+    def null_blocks(self, model: NullModel, draws: int, context: Context) -> Iterator[Floats]:
+        """Yield `draws` rows of `p` null statistics, in blocks of any height."""
+
+
+class Ranked:
+    """Rows of statistics, each sorted by magnitude, largest first."""
+
+    def __init__(self, z: Floats) -> None:
+        magnitudes = np.abs(np.atleast_2d(z))
+        magnitudes.sort(axis=1)
+        self.magnitudes: Floats = magnitudes[:, ::-1]
+        self.p: int = magnitudes.shape[1]
+
+    @cached_property
+    def upper_pvalues(self) -> Floats:
+        """Two-sided p-values of ranks 2 to p // 2, kept strictly between 0 and 1."""
+        from scipy.special import erfc
+
+        pvalues: Floats = erfc(self.magnitudes[:, 1 : self.p // 2] * np.sqrt(0.5))
+        return np.clip(pvalues, 1e-300, 1 - 2**-53, out=pvalues)
+
+
+@dataclass(frozen=True)
+class SignalCount:
+    """An s-estimator's answer."""
+
+    s_hat: float
+    c_p: float | None = None
+    details: Mapping[str, float] = field(default_factory=dict)
+
+
+class SEstimator(Protocol):
+    def bounding_statistic(self, null: Ranked) -> Floats:
+        """Reduce each null draw to a number, or to a short row of numbers."""
+
+    def estimate(self, observed: Ranked, bounding: Floats, alpha: float | None) -> SignalCount:
+        """Count the signals in the one row of `observed`, given every draw's `bounding`.
+
+        `alpha` is None unless the user set it.
+        """
+
+
+@dataclass(frozen=True)
+class Problem:
+    """What a selector is given: `x` as for a backend, and a centred `y`."""
+
+    x: Floats
+    y: Floats
+    scale: Floats
+    """The user's units in one unit of each column of `x`."""
+    sd: Floats
+    """Each column's deviation in the user's units: `scale`, unless covariates were removed."""
+
+
+@dataclass(frozen=True)
+class Selection:
+    """A selector's answer."""
+
+    selected: Ints
+    """Column positions, strongest first."""
+    notes: tuple[str, ...] = ()
+    s_hat: float | None = None
+    at: Callable[[float], Ints] | None = None
+    """The selection at another epsilon, for methods that have one."""
+
+
+class Selector(Protocol):
+    def select(self, problem: Problem, context: Context) -> Selection:
+        """Choose columns, taking all randomness from `context.rng`."""

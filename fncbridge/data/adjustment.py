@@ -1,0 +1,48 @@
+"""Removing covariates so that no later step needs to know of them.
+
+Plain residuals on q covariates would have n rows but q fewer degrees of freedom. We rotate them
+into n - q centred rows instead. Independent normal noise stays just that under a rotation, so
+every backend and calibrator is right as it stands. Reflections are used because they leave each
+row close to the residual of one sample, which robust standard errors rely on.
+"""
+
+import numpy as np
+
+from fncbridge.arrays import Floats, standardise
+from fncbridge.data.checks import is_constant
+
+
+class Adjustment:
+    def __init__(self, covariates: Floats) -> None:
+        varying = covariates[:, ~is_constant(covariates)]
+        self._mirrors: list[Floats] = []
+        if varying.shape[1]:
+            for column in [np.ones(len(varying)), *standardise(varying)[0]]:
+                left = self._reflect(column[:, None])[:, 0]
+                if np.linalg.norm(left) > 1e-8 * np.linalg.norm(column):
+                    self._mirrors.append(_mirror(left))
+        self.rank = max(len(self._mirrors) - 1, 0)
+        self.redundant = covariates.shape[1] - self.rank
+
+    def apply(self, centred: Floats) -> Floats:
+        """The columns of `centred`, free of the covariates, in `rank` fewer rows."""
+        if not self.rank:
+            return centred
+        free = self._reflect(centred)
+        padded = np.vstack([np.zeros(free.shape[1]), free])
+        mirror = _mirror(np.ones(len(padded)))
+        return padded - np.outer(mirror, mirror @ padded)
+
+    def _reflect(self, columns: Floats) -> Floats:
+        """Turn each covariate in turn onto the first row, and drop that row."""
+        for mirror in self._mirrors:
+            columns = columns[1:] - np.outer(mirror[1:], mirror @ columns)
+        return columns
+
+
+def _mirror(vector: Floats) -> Floats:
+    """The v for which I - vv' turns `vector` onto the first axis."""
+    mirror = vector.copy()
+    mirror[0] += np.copysign(np.linalg.norm(vector), vector[0])
+    scaled: Floats = mirror * np.sqrt(2 / (mirror @ mirror))
+    return scaled

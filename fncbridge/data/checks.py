@@ -1,0 +1,108 @@
+"""What is wrong with, or suspicious about, the cells and columns of a table."""
+
+import re
+from collections import Counter
+
+import numpy as np
+
+from fncbridge.arrays import Bools, Floats
+from fncbridge.data.numbers import looks_numeric
+from fncbridge.data.table import Table
+from fncbridge.errors import InputError
+from fncbridge.text import counted, listing
+
+_ID_NAME = re.compile(
+    r"(?i:(^|[\W_])(id|index|sample|subject|patient|row|obs|case)([\W_]?(id|no|number))?$)|[a-z]I[Dd]$"
+)
+NUMERIC_RESPONSE = "The response must be numeric: code it as numbers."
+_TO_SET_ASIDE = (
+    "Use it as sample names (--id), as a covariate (--adjust), leave it out (--exclude), "
+    "or code it as numbers."
+)
+
+
+def require_distinct_names(table: Table) -> None:
+    if repeated := [name for name, count in Counter(table.names).items() if count > 1]:
+        raise InputError(
+            f"{table.source} has duplicate column names: {listing(repeated)}. A result could not "
+            "say which is meant. Rename them, or leave them out with --exclude."
+        )
+
+
+def require_numbers(table: Table, if_all_text: str = _TO_SET_ASIDE) -> None:
+    """Raise for a cell of text or an infinite one. Missing cells pass."""
+    for column in sorted(table.text):
+        words = table.words(column)
+        if not words.any():
+            continue
+        row = int(words.argmax())
+        cell, name = table.labels(column)[row], table.names[column]
+        if looks_numeric(cell):
+            cure = "Check --decimal; in a data frame, convert the column with astype(float)."
+        elif np.isnan(table.values[:, column]).all():
+            cure = f"The whole column is text. {if_all_text}"
+        else:
+            cure = "Correct it, or write NA if it is missing."
+        raise InputError(
+            f"Column {name!r}, {table.place(row)} of {table.source}, holds the text "
+            f"{cell[:60]!r} where a number is needed. {cure}"
+        )
+    if (infinite := np.isinf(table.values)).any():
+        raise InputError(
+            f"{first_cell(table, infinite)} is infinite, as the logarithm of zero would be. "
+            "Correct it, or write NA if it is missing."
+        )
+
+
+def missing_cells(table: Table) -> Bools:
+    missing = np.isnan(table.values)
+    for column in table.text:
+        missing[:, column] &= ~table.words(column)
+    return missing
+
+
+def first_cell(table: Table, flagged: Bools) -> str:
+    row, column = divmod(int(flagged.argmax()), flagged.shape[1])
+    return f"Column {table.names[column]!r}, {table.place(row)} of {table.source},"
+
+
+def is_constant(values: Floats) -> Bools:
+    """By column, whether the values differ by no more than rounding."""
+    high, low = values.max(axis=0), values.min(axis=0)
+    constant: Bools = high / 2 - low / 2 <= 4e-16 * np.maximum(np.abs(high), np.abs(low))
+    return constant
+
+
+def id_warnings(x: Floats, names: list[str]) -> list[str]:
+    """Columns of distinct whole numbers that count up, or have the name of an ID."""
+    suspects = []
+    for column in np.flatnonzero((x[:10] % 1 == 0).all(axis=0) & (x[0] != x[1])).tolist():
+        values = x[:, column]
+        steps = np.diff(np.sort(values))
+        if (values % 1 == 0).all() and steps.all():
+            in_order = (values[1:] > values[:-1]).all()
+            if in_order or (steps == 1).all() or _ID_NAME.search(names[column]):
+                suspects.append(names[column])
+    if not suspects:
+        return []
+    return [
+        f"{counted(len(suspects), 'predictor')} may be a sample ID or a row number: "
+        f"{listing(suspects)}. If so, name it with --id or --exclude."
+    ]
+
+
+def check_response(y: Floats, name: str) -> list[str]:
+    """Raise for a response that cannot be fitted, and return warnings about one that can."""
+    if is_constant(y[:, None])[0]:
+        raise InputError(
+            f"The response {name!r} is constant, so there is nothing to explain. "
+            "Check that it is the right column."
+        )
+    if not 1e-100 < y.max() / 2 - y.min() / 2 < 1e100:
+        raise InputError(f"The response {name!r} is too large or too small to square. Rescale it.")
+    if len(np.unique(y)) > 2:
+        return []
+    return [
+        f"The response {name!r} takes only two values. It is fitted by linear, not logistic, "
+        "regression, so error rates are rough; robust=true and the permutation calibrator help."
+    ]

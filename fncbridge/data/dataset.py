@@ -1,0 +1,126 @@
+"""The checked dataset: finite numbers, with a note of everything done to get them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+
+from fncbridge.arrays import Bools, Floats
+from fncbridge.data import checks
+from fncbridge.data.numbers import looks_numeric
+from fncbridge.data.table import Table
+from fncbridge.errors import InputError
+from fncbridge.options import one_of
+from fncbridge.text import counted, listing
+
+Missing = Literal["error", "drop", "mean"]
+FEWEST_ROWS = 10
+
+
+@dataclass(frozen=True)
+class Dataset:
+    """Data ready for `select`, `prepare` or `compare`. Make one with `read_data`."""
+
+    x: Floats
+    y: Floats | None
+    names: list[str]
+    covariates: Floats
+    """A column for each numeric covariate, and for each level but one of a categorical one."""
+    kept_rows: Bools
+    """Which of the rows given are in `x`."""
+    warnings: tuple[str, ...] = ()
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    """How it was read."""
+
+
+def assemble(
+    predictors: Table, response: Table | None, covariates: Table | None, missing: Missing
+) -> Dataset:
+    """Check tables whose rows already correspond, and deal with their missing cells."""
+    one_of(missing, "missing", ["error", "drop", "mean"])
+    _require_rows(len(predictors.values), predictors.source)
+    checks.require_distinct_names(predictors)
+    if response is not None:
+        checks.require_numbers(response, checks.NUMERIC_RESPONSE)
+    checks.require_numbers(predictors)
+    tables = [table for table in (predictors, response, covariates) if table is not None]
+    notes = list(dict.fromkeys(note for table in tables for note in table.notes))
+
+    kept = np.ones(len(predictors.values), dtype=bool)
+    for table in tables:
+        absent = _missing_cells(table, missing)
+        # A mean may stand in for a predictor, but not for the response or a covariate.
+        if missing == "drop" or table is not predictors:
+            kept &= ~absent.any(axis=1)
+    if not kept.all():
+        dropped = np.array(predictors.ids or range(1, len(kept) + 1))[~kept]
+        notes.append(
+            f"Dropped {len(dropped)} of {len(kept)} rows for missing values: {listing(dropped)}."
+        )
+        _require_rows(int(kept.sum()), "Without the rows that have missing values, the data")
+    x = _fill(predictors.values[kept], predictors.names, notes)
+    notes += checks.id_warnings(x, predictors.names)
+    y = None
+    if response is not None:
+        y = response.values[kept, 0]
+        notes += checks.check_response(y, response.names[0])
+    coded = np.empty((len(x), 0))
+    if covariates is not None and covariates.names:
+        coded = _code(covariates, kept, notes)
+    settings = {"missing": missing, "adjust": covariates.names if covariates else []}
+    return Dataset(x, y, predictors.names, coded, kept, tuple(notes), settings)
+
+
+def _require_rows(count: int, what: str) -> None:
+    if count < FEWEST_ROWS:
+        raise InputError(
+            f"{what} has only {counted(count, 'row')}, and at least {FEWEST_ROWS} are needed. "
+            "Check that samples are in rows (--transpose), or add samples."
+        )
+
+
+def _missing_cells(table: Table, missing: Missing) -> Bools:
+    absent = checks.missing_cells(table)
+    if (empty := absent.all(axis=0)).any():
+        raise InputError(
+            f"Every value is missing in {listing(np.array(table.names)[empty])} of {table.source}. "
+            "Leave such columns out with --exclude."
+        )
+    if missing == "error" and absent.any():
+        raise InputError(
+            f"{checks.first_cell(table, absent)} is missing ({counted(int(absent.sum()), 'cell')} "
+            "in all). Fill it in, or choose --missing drop or --missing mean (missing= in Python)."
+        )
+    return absent
+
+
+def _fill(x: Floats, names: list[str], notes: list[str]) -> Floats:
+    absent = np.isnan(x)
+    columns = np.flatnonzero(absent.any(axis=0))
+    for column in columns:
+        gaps = absent[:, column]
+        x[gaps, column] = 0.0 if gaps.all() else x[~gaps, column].mean()
+    if len(columns):
+        notes.append(
+            f"Filled {counted(int(absent.sum()), 'missing cell')} with column means, in "
+            f"{listing(names[column] for column in columns)}."
+        )
+    return x
+
+
+def _code(covariates: Table, kept: Bools, notes: list[str]) -> Floats:
+    coded = []
+    for column, name in enumerate(covariates.names):
+        one = covariates.columns([column])
+        labels = np.array(one.labels(0))[kept]
+        levels = np.unique(labels)
+        # Mostly numbers with a few words is a typo; so are many "levels" that read as numbers.
+        mistyped = len(levels) > 10 and np.mean(list(map(looks_numeric, levels))) > 0.5
+        if one.words(0)[kept].mean() <= 0.5 or mistyped:
+            checks.require_numbers(one)
+            coded.append(one.values[kept])
+        else:
+            coded.append(labels[:, None] == levels[1:])
+            notes.append(f"The covariate {name!r} was coded as the categories {listing(levels)}.")
+    return np.hstack(coded, dtype=np.float64)

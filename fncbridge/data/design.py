@@ -1,0 +1,165 @@
+"""The columns that are really fitted: distinct, varying, standardised and free of covariates."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fncbridge.arrays import Floats, Ints
+from fncbridge.contracts import Problem
+from fncbridge.data.adjustment import Adjustment
+from fncbridge.data.checks import is_constant
+from fncbridge.data.dataset import FEWEST_ROWS, Dataset
+from fncbridge.errors import InputError
+from fncbridge.memory import require_memory
+from fncbridge.text import counted, listing
+
+FEWEST_COLUMNS = 5
+# Standardised columns that differ by less than this in every row are the same column.
+_SAME = 1e-9
+_COPIES_OF_X_AT_PEAK = 6
+
+
+@dataclass(frozen=True)
+class Design:
+    x: Floats
+    names: list[str]
+    """Of all the user's columns, as are the next three."""
+    fitted_as: Ints
+    """The column of `x` that stands for each, or -1 for one set aside."""
+    scale: Floats
+    """The user's units in one unit of that column: negative for a mirror image."""
+    sd: Floats
+    adjustment: Adjustment
+    warnings: tuple[str, ...]
+
+    def problem(self, y: Floats | None) -> Problem:
+        if y is None:
+            raise InputError("There is no response. Give y, or name it with --response.")
+        centred = y - y.mean()
+        free = self.adjustment.apply(centred[:, None])[:, 0]
+        if np.linalg.norm(free) <= 1e-8 * np.linalg.norm(centred):
+            raise InputError("The covariates explain the response exactly. Adjust for fewer.")
+        firsts = first_members(self.fitted_as)
+        correlations = free @ self.x / (free.std(ddof=1) * (len(free) - 1))
+        if (copies := np.abs(correlations) > 1 - 1e-10).any():
+            raise InputError(
+                f"The predictor {listing(self.names[j] for j in firsts[copies])} is a copy of the "
+                "response, or a rescaled one. Leave it out with --exclude."
+            )
+        return Problem(self.x, free, self.scale[firsts], self.sd[firsts])
+
+    def expand(self, selected: Ints) -> Ints:
+        """The user's columns behind a selection of fitted ones, in the same order."""
+        return expand(self.fitted_as, selected)
+
+
+def first_members(fitted_as: Ints) -> Ints:
+    """For each fitted column, the first of the user's columns that it stands for."""
+    groups, firsts = np.unique(fitted_as, return_index=True)
+    return firsts[groups >= 0]
+
+
+def expand(fitted_as: Ints, selected: Ints) -> Ints:
+    place = np.full(fitted_as.max() + 2, -1)  # the last entry answers for columns set aside
+    place[selected] = np.arange(len(selected))
+    chosen = np.flatnonzero(place[fitted_as] >= 0)
+    return chosen[np.argsort(place[fitted_as[chosen]], kind="stable")]
+
+
+def copy_groups(fitted_as: Ints) -> list[list[int]]:
+    """The sets of two or more columns that were fitted as one."""
+    groups: dict[int, list[int]] = {}
+    shared = np.bincount(fitted_as + 1)[fitted_as + 1] > 1
+    for column in np.flatnonzero(shared & (fitted_as >= 0)).tolist():
+        groups.setdefault(int(fitted_as[column]), []).append(column)
+    return list(groups.values())
+
+
+def make_design(dataset: Dataset) -> Design:
+    n, p = dataset.x.shape
+    require_memory(
+        8 * n * p * _COPIES_OF_X_AT_PEAK,
+        f"Fitting {n:,} rows by {p:,} columns",
+        "Filter the columns first (by variance, or one chromosome at a time), run `fncbridge "
+        "screen` on marginal statistics",
+    )
+    names, notes = np.array(dataset.names, dtype=object), []
+    adjustment = Adjustment(dataset.covariates)
+    if n - adjustment.rank < FEWEST_ROWS:
+        raise InputError(
+            f"The covariates take up {adjustment.rank} of the {n} rows, and {FEWEST_ROWS} must "
+            "remain. Adjust for fewer, or merge rare categories."
+        )
+    if adjustment.redundant:
+        notes.append(
+            f"{counted(adjustment.redundant, 'covariate column')} added nothing, being constant "
+            "or implied by the others."
+        )
+
+    live = ~is_constant(dataset.x)
+    if not live.all():
+        notes.append(
+            f"Set aside {counted(int((~live).sum()), 'constant column')}: {listing(names[~live])}."
+        )
+    sd, scale = np.full(p, np.nan), np.full(p, np.nan)
+    x, sd[live] = _standardised(dataset.x.compress(live, axis=1))
+    scale[live] = sd[live]
+    if adjustment.rank:
+        x = adjustment.apply(x)
+        left = x.std(axis=0, ddof=1)
+        explained = np.flatnonzero(live)[left < 1e-7]
+        if len(explained):
+            notes.append(f"Set aside {listing(names[explained])}, explained by the covariates.")
+        scale[live] *= left
+        x = x.compress(left >= 1e-7, axis=1) / left[left >= 1e-7]
+        live[explained], scale[explained] = False, np.nan
+
+    original, signs = _find_copies(x)
+    distinct, positions = np.unique(original, return_inverse=True)
+    fitted_as = np.full(p, -1)
+    fitted_as[live] = positions
+    scale[live] *= signs
+    if groups := copy_groups(fitted_as):
+        notes.append(
+            f"{counted(len(groups), 'group')} of columns that copy or mirror each other, each "
+            f"fitted once and selected together: {listing(' = '.join(names[g]) for g in groups)}."
+        )
+        x = x.take(distinct, axis=1)
+    if len(distinct) < FEWEST_COLUMNS:
+        raise InputError(
+            f"Only {counted(len(distinct), 'predictor column')} distinct and not constant; at "
+            f"least {FEWEST_COLUMNS} are needed, because the number of signals is estimated from "
+            "the ranks between 1 and p/2. With so few, use ordinary regression."
+        )
+    x.flags.writeable = False
+    return Design(x, dataset.names, fitted_as, scale, sd, adjustment, tuple(notes))
+
+
+def _standardised(x: Floats) -> tuple[Floats, Floats]:
+    # A power of two changes no digit, and keeps the squares of any column within range.
+    magnitude = np.ldexp(1.0, np.frexp(np.maximum(x.max(axis=0), -x.min(axis=0)))[1] - 1)
+    x /= magnitude
+    x -= x.mean(axis=0)
+    x -= x.mean(axis=0)  # again, for what rounding left of a large mean
+    sd = np.sqrt(np.einsum("ij,ij->j", x, x) / (len(x) - 1))
+    x /= sd
+    return x, sd * magnitude
+
+
+def _find_copies(x: Floats) -> tuple[Ints, Floats]:
+    """For each column, the first that equals it up to sign, and that sign."""
+    probe = np.random.default_rng(0).standard_normal(len(x))
+    # Copies fall together along any direction, so only neighbours there need comparing.
+    keys = np.abs(probe @ x) / np.abs(probe).sum()
+    order = np.argsort(keys, kind="stable")
+    original, signs = np.arange(x.shape[1]), np.ones(x.shape[1])
+    close = np.diff(keys[order]) <= _SAME
+    edges = np.flatnonzero(np.diff(close, prepend=False, append=False)).reshape(-1, 2)
+    for first, last in edges:
+        run = np.sort(order[first : last + 1])
+        while len(run) > 1:
+            turns = np.sign(x[:, run[0]] @ x[:, run])
+            same = np.abs(x[:, run] * turns - x[:, run[:1]]).max(axis=0) <= _SAME
+            original[run[same]], signs[run[same]] = run[0], turns[same]
+            run = run[~same]
+    return original, signs

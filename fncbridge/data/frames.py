@@ -1,0 +1,83 @@
+"""Arrays, sparse matrices and data frames as tables. The caller's objects are only read."""
+
+from dataclasses import replace
+from numbers import Number
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fncbridge.arrays import Floats
+from fncbridge.data.table import MISSING, Table, numbered
+from fncbridge.errors import InputError
+from fncbridge.memory import require_memory
+
+_NUMERIC_KINDS = "biuf"
+
+
+def as_table(data: Any, source: str, stem: str = "V") -> Table:
+    """A vector becomes one column, named `stem` unless it has a name."""
+    if isinstance(data, Table):
+        return data
+    shape = getattr(data, "shape", None) or ()
+    if len(shape) == 2:
+        require_memory(16 * shape[0] * shape[1], f"Holding {source}", "Filter the columns first")
+    if isinstance(data, pd.Series):
+        data = data.to_frame(stem if data.name is None else data.name)
+    elif hasattr(data, "to_pandas"):  # polars, pyarrow, xarray
+        return as_table(data.to_pandas(), source, stem)
+    if isinstance(data, pd.DataFrame):
+        return _from_frame(data, source)
+    array = _as_array(data, source)
+    if array.dtype.names:
+        return replace(_from_frame(pd.DataFrame(array), source), ids=None)
+    names = [stem] if array.ndim == 1 else numbered(array.shape[1], stem)
+    array = array.reshape(len(array), len(names))
+    if array.dtype.kind in _NUMERIC_KINDS:
+        return Table(source, names, np.asarray(array, dtype=np.float64), named=False)
+    return replace(_from_frame(pd.DataFrame(array, columns=names), source), ids=None, named=False)
+
+
+def _as_array(data: Any, source: str) -> np.ndarray[Any, Any]:
+    if hasattr(data, "toarray"):
+        data = data.toarray()
+    if np.ma.isMaskedArray(data):
+        data = data.astype(np.float64).filled(np.nan)
+    try:
+        array = np.asarray(data)
+        if array.dtype.kind == "U" and not isinstance(data, np.ndarray):
+            array = np.asarray(data, dtype=object)  # one word must not make text of the numbers
+    except ValueError as error:
+        raise InputError(f"{source} must have rows of equal length ({error}).") from error
+    if array.ndim not in (1, 2):
+        raise InputError(
+            f"{source} must be a vector or a table of rows and columns, not "
+            f"{type(data).__name__} with {array.ndim} dimensions. To read a file, use read_data."
+        )
+    return array
+
+
+def _from_frame(frame: pd.DataFrame, source: str) -> Table:
+    numeric = np.array([dtype.kind in _NUMERIC_KINDS for dtype in frame.dtypes], dtype=bool)
+    values = np.empty(frame.shape)
+    values[:, numeric] = frame.iloc[:, numeric].to_numpy(dtype=np.float64, na_value=np.nan)
+    text = {}
+    for column in np.flatnonzero(~numeric).tolist():
+        values[:, column], text[column] = _mixed(frame.iloc[:, column])
+    names = [str(name) for name in frame.columns]
+    return Table(source, names, values, text, ids=[str(label) for label in frame.index])
+
+
+def _mixed(column: pd.Series) -> tuple[Floats, list[str | None]]:
+    """Numbers stay numbers and all else is text, even "1.5" and the levels of a category."""
+    categorical = isinstance(column.dtype, pd.CategoricalDtype)
+    values = np.full(len(column), np.nan)
+    text: list[str | None] = [None] * len(column)
+    for row, (cell, absent) in enumerate(zip(column, column.isna(), strict=True)):
+        if absent:
+            continue
+        if isinstance(cell, Number | np.bool_) and not (categorical or np.iscomplexobj(cell)):
+            values[row] = cell
+        elif str(cell).strip().lower() not in MISSING:
+            text[row] = str(cell).strip()
+    return values, text

@@ -1,0 +1,82 @@
+"""Reading cells as numbers, with either decimal mark."""
+
+import math
+import re
+from collections.abc import Iterable
+from typing import Literal
+
+import fastnumbers
+import numpy as np
+
+from fncbridge.arrays import Floats
+from fncbridge.data.table import MISSING
+from fncbridge.errors import InputError
+
+Decimal = Literal[".", ","]
+
+BOOLEANS = {"true": 1.0, "false": 0.0}
+_MINUS_SIGNS = str.maketrans(dict.fromkeys("\u2212\u2013\u2010\u2011\uff0d", "-"))
+_NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?")
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,' \u00a0\u202f\u2019])\d{3}(\1\d{3})*([.,]\d+)?")
+_EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+
+
+def tidy(cell: str) -> str:
+    return cell.strip().translate(_MINUS_SIGNS)
+
+
+def looks_numeric(cell: str) -> bool:
+    """Whether a cell could be a number, under either decimal mark."""
+    cell = tidy(cell)
+    return bool(_NUMBER.fullmatch(cell) or _GROUPED.fullmatch(cell))
+
+
+def looks_like_data(cell: str) -> bool:
+    word = cell.strip().lower()
+    return word in MISSING or word in BOOLEANS or looks_numeric(cell)
+
+
+def choose_decimal(cells: Iterable[str], source: str, *, european: bool) -> Decimal:
+    """The decimal mark of these cells. `european` files may group thousands with a point."""
+    clear = {".": 0, ",": 0}
+    doubtful: dict[str, list[str]] = {".": [], ",": []}
+    for cell in map(tidy, cells):
+        mark = "," if cell.rfind(",") > cell.rfind(".") else "."
+        if cell.count(mark) == 1 and looks_numeric(cell):
+            if _EITHER_WAY.fullmatch(cell):
+                doubtful[mark].append(cell)
+            else:
+                clear[mark] += 1
+    if any(clear.values()):
+        return "," if clear[","] > clear["."] else "."
+    if examples := doubtful[","] or (doubtful["."] if european else []):
+        raise InputError(
+            f"In {source}, {examples[0]!r} could have a decimal mark or a thousands separator. "
+            "Settle it with --decimal ',' or --decimal '.'."
+        )
+    return "."
+
+
+def read_plain(cells: list[str], decimal: Decimal) -> Floats:
+    """The quick pass: NaN for every cell that is not a plainly written number."""
+    if decimal == ",":
+        cells = [cell.replace(".", "!").replace(",", ".") for cell in cells]
+    values = np.empty(len(cells))
+    fastnumbers.try_array(cells, values, on_fail=math.nan)
+    return values
+
+
+def read_unusual(cell: str, decimal: Decimal, *, certain: bool) -> float:
+    """A number with a typographic minus or grouped thousands; NaN for anything else.
+
+    Unless the user made the mark `certain`, "1,234" is not taken as grouped: it may be a typo.
+    """
+    cell = tidy(cell)
+    grouped = _GROUPED.fullmatch(cell)
+    if grouped and grouped[1] != decimal and (certain or not _EITHER_WAY.fullmatch(cell)):
+        if grouped[3] and grouped[3][0] != decimal:
+            return math.nan
+        cell = cell.replace(grouped[1], "")
+    if ("." if decimal == "," else ",") in cell or not _NUMBER.fullmatch(cell):
+        return math.nan
+    return float(cell.replace(",", "."))

@@ -1,0 +1,84 @@
+"""A dataset from Python objects."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fncbridge.data import checks
+from fncbridge.data.dataset import Dataset, Missing, assemble
+from fncbridge.data.frames import as_table
+from fncbridge.data.table import Table
+from fncbridge.errors import InputError
+from fncbridge.text import counted
+
+
+def as_dataset(X: Any, y: Any, adjust: Any = None, missing: Missing = "error") -> Dataset:
+    """`y` and `adjust` are values, or names of columns of X."""
+    if isinstance(X, Dataset):
+        if y is not None or adjust is not None or missing != "error":
+            raise InputError(
+                "A Dataset is complete: give response, adjust and missing to read_data."
+            )
+        return X
+    table = as_table(X, "X")
+    taken = []
+    response = covariates = None
+    if isinstance(y, str):
+        taken.append(table.find(y, "the response"))
+        response = table.columns(taken)
+    elif y is not None:
+        response = as_response(y, len(table.values), index_of(X))
+    names = [adjust] if isinstance(adjust, str) else adjust
+    if isinstance(names, list | tuple) and _are_names(names, table):
+        columns = [table.find(name, "a covariate") for name in names]
+        covariates, taken = table.columns(columns), taken + columns
+    elif adjust is not None:
+        covariates = _beside(adjust, "adjust", len(table.values), index_of(X))
+    return assemble(table.without(taken), response, covariates, missing)
+
+
+def later_response(dataset: Dataset, y: Any, index: pd.Index | None) -> Dataset:
+    """The dataset with a new response, given for all the rows that X first had."""
+    table = as_response(y, len(dataset.kept_rows), index)
+    checks.require_numbers(table, checks.NUMERIC_RESPONSE)
+    if (absent := np.isnan(table.values) & dataset.kept_rows[:, None]).any():
+        raise InputError(
+            f"{checks.first_cell(table, absent)} is missing, and a prepared design cannot lose "
+            'rows. Use select(X, y, missing="drop").'
+        )
+    values = table.values[dataset.kept_rows, 0]
+    notes = checks.check_response(values, table.names[0])
+    return replace(dataset, y=values, warnings=(*dataset.warnings, *notes))
+
+
+def as_response(y: Any, rows: int, index: pd.Index | None) -> Table:
+    table = _beside(y, "y", rows, index)
+    if len(table.names) != 1:
+        raise InputError(f"y must be one column, not {len(table.names)}. Fit one at a time.")
+    return table
+
+
+def index_of(data: Any) -> pd.Index | None:
+    return data.index if isinstance(data, pd.Series | pd.DataFrame) else None
+
+
+def _are_names(items: list[Any] | tuple[Any, ...], table: Table) -> bool:
+    return all(isinstance(item, str) for item in items) and len(items) != len(table.values)
+
+
+def _beside(data: Any, name: str, rows: int, index: pd.Index | None) -> Table:
+    table = as_table(data, name, name)
+    if len(table.values) != rows:
+        raise InputError(
+            f"X has {counted(rows, 'row')} and {name} has {len(table.values)}. "
+            "They need one each for every sample; transpose X if its samples are in columns."
+        )
+    own = index_of(data)
+    if index is not None and own is not None and not own.equals(index):
+        raise InputError(
+            f"The indexes of X and {name} disagree. Pair rows by label with {name}.loc[X.index], "
+            f"or by position with {name}.to_numpy()."
+        )
+    return table

@@ -1,0 +1,69 @@
+"""Reading statistics that the user already has, and null draws of them."""
+
+from dataclasses import asdict, replace
+from typing import Literal
+
+from fncbridge.data.formats import read_table
+from fncbridge.data.grid import Format
+from fncbridge.data.samples import take_ids
+from fncbridge.data.table import Table, plain
+from fncbridge.errors import InputError
+from fncbridge.text import listing
+
+Kind = Literal["z", "p"]
+
+_USUAL_NAMES: dict[Kind, list[str]] = {
+    "z": ["z", "zscore", "zstat", "zvalue"],
+    "p": ["p", "pvalue", "pval", "pvalues", "pvals"],
+}
+
+
+def read_statistics(
+    path: str, form: Format, z_name: str | None, p_name: str | None, id_name: str | None
+) -> tuple[Table, Kind]:
+    """One column of statistics, with its IDs, and whether they are "z" or "p"."""
+    table = read_table(path, form, id_name)
+    if z_name is not None and p_name is not None:
+        raise InputError("Give --z or --p, not both.")
+    kind: Kind = "p" if z_name is None else "z"
+    name = z_name or p_name
+    if name is None:
+        kind, name = _recognise(table)
+    column = table.find(name, f"--{kind}")
+    if id_name is not None:
+        table = table.columns([table.find(id_name, "--id"), column]).with_ids(0)
+    elif column > 0:
+        table = take_ids(table.columns([0, column]), None, [name], "variable")
+        table = table.columns([len(table.names) - 1])
+    else:
+        table = table.columns([column])
+    origin = {"file": path, "column": name, "id": id_name, **asdict(form)}
+    return replace(table, origin=origin), kind
+
+
+def _recognise(table: Table) -> tuple[Kind, str]:
+    for kind, usual in _USUAL_NAMES.items():
+        found = [name for name in table.names if "".join(filter(str.isalpha, plain(name))) in usual]
+        if len(found) == 1:
+            return kind, found[0]
+    raise InputError(
+        f"Name the column of z-scores with --z, or of p-values with --p. {table.source} has "
+        f"{listing(table.names, 12)}."
+    )
+
+
+def read_null_draws(path: str, form: Format, statistics: Table) -> Table:
+    """The draws in rows, whichever way the file has them."""
+    table = take_ids(read_table(path, form), None, [], "row")
+    names, p = statistics.ids or [], len(statistics.values)
+    if table.ids is not None and set(table.ids) == set(names):
+        table = table.transposed()
+    if set(table.names) == set(names):
+        return table
+    rows, columns = table.values.shape
+    if (rows == p) == (columns == p):
+        raise InputError(
+            f"{table.source} is {rows} by {columns}. Exactly one of those must be {p}, the number "
+            "of statistics; or name its columns as the statistics are named."
+        )
+    return table if columns == p else table.transposed()

@@ -1,0 +1,142 @@
+"""A table as it was read, before anything is decided about its columns."""
+
+from __future__ import annotations
+
+import unicodedata
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from fncbridge.arrays import Bools, Floats, Ints
+from fncbridge.errors import InputError
+from fncbridge.text import listing, nearest
+
+MISSING = frozenset({"", "na", "n/a", "nan", "null", "#n/a", "<na>", ".", "?"})
+
+
+@dataclass(frozen=True)
+class Table:
+    source: str
+    """What to call it in a message."""
+    names: list[str]
+    values: Floats
+    """NaN where a cell is missing or is not a number."""
+    text: dict[int, list[str | None]] = field(default_factory=dict)
+    """By column, the cells that are not numbers, and every cell of a column that may hold IDs."""
+    ids: list[str] | None = None
+    lines: Ints | None = None
+    """Where each row stands in its file."""
+    named: bool = True
+    """False if the names were made up, for want of a header."""
+    notes: tuple[str, ...] = ()
+    origin: Mapping[str, object] = field(default_factory=dict)
+    """How it was read, for a table that is handed on as it is."""
+
+    def labels(self, column: int) -> list[str]:
+        """A column's cells as text."""
+        written = self.text.get(column) or [None] * len(self.values)
+        return [
+            cell if cell is not None else "" if value != value else f"{value:.15g}"
+            for cell, value in zip(written, self.values[:, column].tolist(), strict=True)
+        ]
+
+    def words(self, column: int) -> Bools:
+        """Which cells of a column are neither numbers nor missing."""
+        if column not in self.text:
+            return np.zeros(len(self.values), dtype=bool)
+        written = [cell is not None and cell.lower() not in MISSING for cell in self.text[column]]
+        return np.isnan(self.values[:, column]) & written
+
+    def place(self, row: int) -> str:
+        details = [] if self.lines is None else [f"line {self.lines[row]}"]
+        details += [] if self.ids is None else [repr(self.ids[row])]
+        return f"row {row + 1}" + (f" ({', '.join(details)})" if details else "")
+
+    def matches(self, name: str) -> list[int]:
+        """Columns with exactly this name, or else with this name but for case and padding."""
+        exact = [j for j, known in enumerate(self.names) if known == name]
+        return exact or [j for j, known in enumerate(self.names) if plain(known) == plain(name)]
+
+    def find(self, name: str, role: str) -> int:
+        found = self.matches(name)
+        if not found:
+            raise InputError(
+                f"{self.source} has no column {name!r} to use as {role}. "
+                + nearest(name, self.names)
+            )
+        if len(found) > 1:
+            raise InputError(
+                f"{name!r} is ambiguous as {role}: {self.source} has the columns "
+                f"{listing(self.names[j] for j in found)}. Give the exact name, or rename one."
+            )
+        return found[0]
+
+    def columns(self, chosen: Sequence[int]) -> Table:
+        return replace(
+            self,
+            names=[self.names[j] for j in chosen],
+            values=self.values.take(np.array(chosen, dtype=np.int64), axis=1),
+            text={new: self.text[old] for new, old in enumerate(chosen) if old in self.text},
+        )
+
+    def without(self, unwanted: Sequence[int]) -> Table:
+        gone = set(unwanted)
+        return self.columns([j for j in range(len(self.names)) if j not in gone]) if gone else self
+
+    def rows(self, chosen: Sequence[int]) -> Table:
+        return replace(
+            self,
+            values=self.values[list(chosen)],
+            text={j: [cells[i] for i in chosen] for j, cells in self.text.items()},
+            ids=None if self.ids is None else [self.ids[i] for i in chosen],
+            lines=None if self.lines is None else self.lines[list(chosen)],
+        )
+
+    def with_ids(self, column: int) -> Table:
+        return replace(self.without([column]), ids=self.labels(column))
+
+    def noting(self, *notes: str) -> Table:
+        return replace(self, notes=(*self.notes, *notes))
+
+    def transposed(self) -> Table:
+        """Rows become columns, named by the IDs."""
+        text: dict[int, list[str | None]] = {}
+        for column, cells in self.text.items():
+            for row in np.flatnonzero(self.words(column)).tolist():
+                text.setdefault(row, [None] * len(self.names))[column] = cells[row]
+        return Table(
+            source=f"{self.source} (transposed)",
+            names=self.ids or numbered(len(self.values)),
+            values=np.ascontiguousarray(self.values.T),
+            text=text,
+            ids=self.names if self.named else None,
+            named=self.ids is not None,
+            notes=self.notes,
+        )
+
+
+def side_by_side(tables: Sequence[Table]) -> Table:
+    """The columns of tables that have the same rows."""
+    names: list[str] = []
+    text = {}
+    for table in tables:
+        text |= {len(names) + j: cells for j, cells in table.text.items()}
+        names += table.names
+    return replace(
+        tables[0],
+        names=names,
+        values=np.hstack([table.values for table in tables]),
+        text=text,
+        ids=next((table.ids for table in tables if table.ids is not None), None),
+        named=any(table.named for table in tables),
+        notes=tuple(dict.fromkeys(note for table in tables for note in table.notes)),
+    )
+
+
+def numbered(count: int, stem: str = "V") -> list[str]:
+    return [f"{stem}{position}" for position in range(1, count + 1)]
+
+
+def plain(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())

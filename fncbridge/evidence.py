@@ -1,0 +1,37 @@
+"""All that a fit leaves behind, from which the result at any epsilon follows."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from fncbridge.arrays import Floats, Ints
+from fncbridge.procedure.cutoff import Cutoff
+from fncbridge.procedure.spike_in import PlantedCurve
+from fncbridge.procedure.tails import Sided
+
+ESTIMATES = ("estimate", "se", "ci_low", "ci_high", "initial_estimate")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Evidence:
+    names: list[str]
+    n: int | None
+    z: Floats
+    estimates: Mapping[str, Floats] = field(default_factory=dict)
+    """Those of ESTIMATES that the backend gave. Like `z`, by the user's columns."""
+    fitted_as: Ints
+    """Each of the user's columns as a position in `cutoff`, or -1 for one set aside."""
+    cutoff: Cutoff
+    curve: PlantedCurve | None = None
+    sided: Sided = "two"
+    notes: tuple[str, ...] = ()
+    """The warnings that do not depend on epsilon."""
+    details: Mapping[str, float] = field(default_factory=dict)
+    settings: Mapping[str, Any]
+
+
+def by_column(fitted: Floats, fitted_as: Ints) -> Floats:
+    """Spread values of the fitted columns over the user's, with NaN for those set aside."""
+    return np.append(fitted, np.nan)[fitted_as]

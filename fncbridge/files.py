@@ -1,0 +1,82 @@
+"""Writing files whole or not at all, and never over an input."""
+
+import os
+import secrets
+import shutil
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from fncbridge.errors import InputError
+
+FilePath = str | os.PathLike[str]
+
+
+def check_writable(outputs: Sequence[FilePath], inputs: Sequence[FilePath] = ()) -> None:
+    """Raise now for anything that would stop these being written after a long fit."""
+    for position, output in enumerate(outputs):
+        with explaining_failure(output):
+            path = Path(output)
+            if path.is_dir() or os.fspath(output).endswith(("/", os.sep)):
+                raise InputError(f"{os.fspath(output)!r} is a folder. Name a file to write.")
+            if _is_stream(path):
+                continue
+            if any(_same_file(path, source) for source in inputs):
+                raise InputError(f"{os.fspath(output)!r} is an input. Write to another file.")
+            if path.resolve() in [Path(other).resolve() for other in outputs[:position]]:
+                raise InputError(f"{os.fspath(output)!r} is named for two outputs. Rename one.")
+            if path.exists() and not os.access(path, os.W_OK):
+                raise PermissionError(0, "the file is read-only")
+            trial = _temporary(path.resolve())
+            trial.touch(exist_ok=False)
+            trial.unlink()
+
+
+def write_atomically(output: FilePath, chunks: Iterable[str | bytes]) -> None:
+    path = Path(output)
+    encoded = (c.encode(errors="backslashreplace") if isinstance(c, str) else c for c in chunks)
+    with explaining_failure(output):
+        if _is_stream(path):
+            with path.open("wb") as stream:
+                stream.writelines(encoded)
+            return
+        path = path.resolve()  # a link stays a link
+        temporary = _temporary(path)
+        try:
+            with temporary.open("xb") as stream:
+                stream.writelines(encoded)
+                stream.flush()
+                os.fsync(stream.fileno())
+            if path.exists():
+                shutil.copymode(path, temporary)
+            temporary.replace(path)
+        finally:
+            temporary.unlink(missing_ok=True)
+
+
+@contextmanager
+def explaining_failure(output: FilePath) -> Iterator[None]:
+    try:
+        yield
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise InputError(
+            f"Cannot write {os.fspath(output)!r}: {error.strerror}. Choose a file in a folder "
+            "that exists, that you may write to and that has room."
+        ) from error
+
+
+def _is_stream(path: Path) -> bool:
+    """A device or a pipe, which can be written but not replaced."""
+    return path.exists() and not path.is_file()
+
+
+def _temporary(path: Path) -> Path:
+    return path.with_name(f".fncbridge-{secrets.token_hex(6)}.part")
+
+
+def _same_file(path: Path, source: FilePath) -> bool:
+    with suppress(OSError):
+        return os.path.samestat(path.stat(), os.fstat(0) if source == "-" else Path(source).stat())
+    return False

@@ -1,0 +1,47 @@
+"""The five hooks. Each returns a mapping from the name that users type to what it stands for.
+
+A factory is usually a class. Its keyword arguments are the part's options, its annotations say
+how to read them from the command line, and the first line of its docstring describes it. If it
+has a function `unavailable()`, a string returned from that says why the part cannot run here.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING
+
+import pluggy
+
+if TYPE_CHECKING:
+    import click
+
+    from fncbridge.contracts import Backend, Calibrator, Selector, SEstimator
+
+PROJECT = "fncbridge"
+hookspec = pluggy.HookspecMarker(PROJECT)
+hookimpl = pluggy.HookimplMarker(PROJECT)
+
+
+@hookspec
+def fncbridge_backends() -> Mapping[str, Callable[..., Backend]] | None:
+    """Ways to turn X and y into one statistic for each column."""
+
+
+@hookspec
+def fncbridge_calibrators() -> Mapping[str, Callable[..., Calibrator]] | None:
+    """Ways to draw those statistics when no column matters."""
+
+
+@hookspec
+def fncbridge_s_estimators() -> Mapping[str, Callable[..., SEstimator]] | None:
+    """Ways to estimate how many columns matter."""
+
+
+@hookspec
+def fncbridge_selectors() -> Mapping[str, Callable[..., Selector]] | None:
+    """Whole selection methods, for `compare` and `simulate`."""
+
+
+@hookspec
+def fncbridge_commands() -> Mapping[str, click.Command] | None:
+    """Subcommands of `fncbridge`. Import heavy modules inside them, to keep `--help` quick."""

@@ -1,0 +1,5 @@
+"""The lasso solver: arrays in, arrays out."""
+
+from fncbridge.lasso.cross_validation import LassoFit, cv_lasso
+
+__all__ = ["LassoFit", "cv_lasso"]

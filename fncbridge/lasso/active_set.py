@@ -1,0 +1,241 @@
+"""An exact active-set method for the lasso on a Gram matrix.
+
+    minimise  b'Gb / 2 - c'b + penalty |b|_1,    G = X'X / n,  c = X'y / n
+
+With the signs of the active variables fixed, the minimum solves a linear system. We walk towards
+it, dropping any variable that reaches zero on the way, and then admit the variable that most
+violates the optimality condition |c_j - G_j b| <= penalty. Every step lowers the objective, so
+ties need no special care, and the method ends only when the conditions hold.
+"""
+
+import math
+
+import numpy as np
+
+from fncbridge.arrays import Floats, Ints
+from fncbridge.lasso import cholesky
+from fncbridge.lasso.compiled import kernel
+
+FAILED = -1
+# A column this close (in squared distance) to the span of the active ones counts as inside it.
+_DEPENDENT = 1e-11
+
+
+@kernel
+def solve_path(
+    gram: Floats,
+    covariance: Floats,
+    skip: int,
+    penalties: Floats,
+    tolerance: float,
+    start_support: Ints,
+    start_values: Floats,
+    support: Ints,
+    values: Floats,
+    sizes: Ints,
+) -> None:
+    """Solve at each penalty in turn, into one row each of `support`, `values` and `sizes`.
+
+    Variable `skip` (-1 for none) is kept out. The width of `support` bounds the rank of `gram`.
+    A size of FAILED marks a penalty at which the method did not end.
+    """
+    rank = support.shape[1]
+    active = np.empty(rank, np.int64)
+    coef, sign, work, half = np.empty(rank), np.empty(rank), np.empty(rank), np.empty(rank)
+    factor = np.empty((rank, rank))
+    gradient = np.empty(len(covariance))
+    size = len(start_support)
+    for i in range(size):
+        active[i], coef[i] = start_support[i], start_values[i]
+        sign[i] = math.copysign(1.0, coef[i])
+        _extend(factor, i, work, _project(gram, factor, active, i, active[i], work))
+
+    for step in range(len(penalties)):
+        penalty = penalties[step]
+        sizes[step] = FAILED
+        solved = 0  # leading entries of `half` that are still valid
+        for _ in range(1000 + 100 * rank):
+            size = _settle(
+                covariance, penalty, factor, active, sign, coef, size, half, solved, work
+            )
+            solved = size
+            entering = _worst(gram, covariance, active, coef, size, skip, gradient)
+            if abs(gradient[entering]) <= penalty + tolerance:
+                sizes[step] = size
+                break
+            direction = math.copysign(1.0, gradient[entering])
+            pivot = _project(gram, factor, active, size, entering, work)
+            value = 0.0
+            if size == rank or pivot < _DEPENDENT:
+                value = _exchange(factor, active, sign, coef, size, direction, work)
+                if value == 0.0:
+                    break
+                size, solved = size - 1, 0
+                pivot = _project(gram, factor, active, size, entering, work)
+            _extend(factor, size, work, pivot)
+            active[size], sign[size], coef[size] = entering, direction, value
+            size += 1
+        for i in range(size):
+            support[step, i], values[step, i] = active[i], coef[i]
+
+
+@kernel
+def _project(
+    gram: Floats, factor: Floats, active: Ints, size: int, column: int, row: Floats
+) -> float:
+    """Fill in the factor's next `row` for `column`; return its squared distance from the span."""
+    for i in range(size):
+        row[i] = gram[column, active[i]]
+    cholesky.substitute_forward(factor, 0, size, row)
+    distance: float = gram[column, column]
+    for i in range(size):
+        distance -= row[i] * row[i]
+    return distance
+
+
+@kernel
+def _extend(factor: Floats, size: int, row: Floats, pivot: float) -> None:
+    for i in range(size):
+        factor[size, i] = row[i]
+    factor[size, size] = 1.0 / math.sqrt(max(pivot, 1e-15))
+
+
+@kernel
+def _settle(
+    covariance: Floats,
+    penalty: float,
+    factor: Floats,
+    active: Ints,
+    sign: Floats,
+    coef: Floats,
+    size: int,
+    half: Floats,
+    solved: int,
+    goal: Floats,
+) -> int:
+    """Minimise over the active variables without changing a sign; return how many remain.
+
+    `half` carries the forward substitution from call to call.
+    """
+    while True:
+        for i in range(solved, size):
+            half[i] = covariance[active[i]] - penalty * sign[i]
+        cholesky.substitute_forward(factor, solved, size, half)
+        for i in range(size):
+            goal[i] = half[i]
+        cholesky.substitute_back(factor, size, goal)
+        leaving, reach = -1, 1.0
+        for i in range(size):
+            if goal[i] * sign[i] <= 0.0:
+                share = coef[i] / (coef[i] - goal[i]) if coef[i] * sign[i] > 0.0 else 0.0
+                if share <= reach:
+                    leaving, reach = i, share
+        if leaving < 0:
+            for i in range(size):
+                coef[i] = goal[i]
+            return size
+        for i in range(size):
+            coef[i] += reach * (goal[i] - coef[i])
+        _drop(factor, active, sign, coef, size, leaving)
+        size, solved = size - 1, leaving
+
+
+@kernel
+def _exchange(
+    factor: Floats, active: Ints, sign: Floats, coef: Floats, size: int, way: float, row: Floats
+) -> float:
+    """Make room for a column that the active ones span, and return its coefficient.
+
+    Moving weight onto that column keeps the fit and lowers |b|_1, until some variable is zero.
+    """
+    cholesky.substitute_back(factor, size, row)
+    leaving, reach = -1, math.inf
+    for i in range(size):
+        rate = way * row[i] * sign[i]
+        if rate > 0.0 and abs(coef[i]) / rate < reach:
+            leaving, reach = i, abs(coef[i]) / rate
+    if leaving < 0:
+        return 0.0
+    for i in range(size):
+        coef[i] -= way * reach * row[i]
+    _drop(factor, active, sign, coef, size, leaving)
+    return way * reach
+
+
+@kernel
+def _drop(factor: Floats, active: Ints, sign: Floats, coef: Floats, size: int, at: int) -> None:
+    cholesky.remove(factor, size, at)
+    for i in range(at, size - 1):
+        active[i], sign[i], coef[i] = active[i + 1], sign[i + 1], coef[i + 1]
+
+
+@kernel
+def _worst(
+    gram: Floats,
+    covariance: Floats,
+    active: Ints,
+    coef: Floats,
+    size: int,
+    skip: int,
+    gradient: Floats,
+) -> int:
+    """Compute c - Gb afresh, zeroed at active variables, and return where it is largest."""
+    width = len(gradient)
+    for j in range(width):
+        gradient[j] = covariance[j]
+    # Four rows at a time, to spare loads and stores in the solver's hottest loop.
+    for i in range(0, size - 3, 4):
+        a, b = np.uint64(active[i]), np.uint64(active[i + 1])
+        c, d = np.uint64(active[i + 2]), np.uint64(active[i + 3])
+        s, t, u, v = coef[i], coef[i + 1], coef[i + 2], coef[i + 3]
+        for j in range(width):
+            gradient[j] -= s * gram[a, j] + t * gram[b, j] + u * gram[c, j] + v * gram[d, j]
+    for i in range(size - size % 4, size):
+        a, s = np.uint64(active[i]), coef[i]
+        for j in range(width):
+            gradient[j] -= s * gram[a, j]
+    for i in range(size):
+        gradient[active[i]] = 0.0
+    if skip >= 0:
+        gradient[skip] = 0.0
+    return largest(gradient)
+
+
+@kernel
+def largest(vector: Floats) -> int:
+    """The first position of the largest absolute value."""
+    # Magnitudes order as their bit patterns do, and a maximum of integers vectorises.
+    bits, magnitude, top = vector.view(np.int64), 2**63 - 1, 0
+    for j in range(len(bits)):
+        top = max(top, bits[j] & magnitude)
+    position = 0
+    while bits[np.uint64(position)] & magnitude != top:
+        position += 1
+    return position
+
+
+@kernel
+def solve_batch(
+    gram: Floats,
+    covariances: Floats,
+    skip: Ints,
+    penalties: Floats,
+    tolerances: Floats,
+    support: Ints,
+    values: Floats,
+    sizes: Ints,
+) -> None:
+    """`solve_path` for many targets. Slot 0 of each output holds the starting point."""
+    for t in range(len(covariances)):
+        solve_path(
+            gram,
+            covariances[t],
+            skip[t],
+            penalties[t],
+            tolerances[t],
+            support[t, 0, : sizes[t, 0]],
+            values[t, 0, : sizes[t, 0]],
+            support[t, 1:],
+            values[t, 1:],
+            sizes[t, 1:],
+        )

@@ -1,0 +1,142 @@
+"""The cross-validated lasso, with glmnet's penalties, stopping rule and standard errors."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Literal
+
+import numpy as np
+
+from fncbridge.arrays import Floats, Ints, blocks, standardise
+from fncbridge.context import Context
+from fncbridge.lasso.solver import Fold, Solutions
+
+Rule = Literal["1se", "min"]
+
+FOLDS = 10
+PENALTIES = 100
+_PENALTIES_PER_LEG = 20
+_PENALTIES_PER_NOISE_LEG = 10
+
+
+@dataclass(frozen=True)
+class LassoFit:
+    """A lasso at the penalty that cross-validation chose."""
+
+    coefficients: Floats
+    """Per population standard deviation of each column."""
+    penalty: float
+
+
+def cv_lasso(
+    x: Floats,
+    y: Floats,
+    context: Context,
+    *,
+    rule: Rule = "1se",
+    depth: float | None = None,
+    fold_labels: Ints | None = None,
+) -> LassoFit:
+    """Fit `y` on the columns of `x`, none of them constant, by 10-fold cross-validation.
+
+    `rule` picks glmnet's lambda.1se or lambda.min. `depth` is the ratio of the smallest penalty
+    tried to the largest.
+    """
+    columns, _ = standardise(x)
+    labels = draw_folds(len(y), context) if fold_labels is None else fold_labels
+    whole, targets = Fold(columns), (y - y.mean())[None]
+    folds = make_folds(columns, labels, context)
+    penalty = choose_penalties(whole, folds, targets, rule, context, depth=depth)
+    coefficients = whole.solve(targets, penalty[:, None]).dense(len(columns))
+    return LassoFit(coefficients[0], float(penalty[0]))
+
+
+def draw_folds(n: int, context: Context) -> Ints:
+    return context.rng("folds").permutation(np.arange(n) % FOLDS)
+
+
+def make_folds(columns: Floats, labels: Ints, context: Context) -> list[Fold]:
+    return list(context.map(lambda label: Fold(columns, labels != label), np.unique(labels)))
+
+
+def penalty_ratios(n: int, p: int, depth: float | None = None) -> Floats:
+    """glmnet's sequence of penalties, as shares of the smallest that selects nothing."""
+    return np.geomspace(1.0, depth or (0.01 if n < p else 0.0001), PENALTIES)
+
+
+def choose_penalties(
+    whole: Fold,
+    folds: list[Fold],
+    targets: Floats,
+    rule: Rule,
+    context: Context,
+    *,
+    depth: float | None = None,
+    noise: bool = False,
+) -> Floats:
+    """One penalty for each centred target.
+
+    For targets known to be `noise`, a path ends once its error has clearly turned up. Others go
+    to the end: signals that mask each other can bring the error down again late.
+    """
+    p, n = whole.columns.shape
+    # A hair above the largest gradient, so that rounding cannot admit a variable at the top.
+    tops = np.abs(targets @ whole.columns.T).max(axis=1) / n * (1 + 1e-12)
+    grid = np.maximum(tops, 1e-12 * targets.std(axis=1))[:, None] * penalty_ratios(n, p, depth)
+    error, spread = np.full(grid.shape, np.inf), np.zeros(grid.shape)
+    explained = np.zeros(grid.shape)
+    going = np.arange(len(targets))
+    starts: list[Solutions | None] = [None] * (len(folds) + 1)
+    legs = blocks(PENALTIES, _PENALTIES_PER_NOISE_LEG if noise else _PENALTIES_PER_LEG)
+    for leg in context.track(legs, "Cross-validating the lasso", len(legs)):
+        walk = partial(_walk, targets[going], grid[going, leg])
+        paths, squares = zip(
+            *context.map(walk, list(zip([whole, *folds], starts, strict=True))), strict=True
+        )
+        error[going, leg], spread[going, leg] = _mean_and_spread(squares[1:])
+        explained[going, leg] = 1 - squares[0].mean(axis=2) / targets[going].var(axis=1)[:, None]
+        # A fit with no residual degrees of freedom can give no noise level.
+        error[going, leg] = np.where(paths[0].sizes < n - 1, error[going, leg], np.inf)
+        ended = _path_ended(explained[going, : leg.stop])
+        error[going, 1 : leg.stop] = np.where(ended[:, :-1], np.inf, error[going, 1 : leg.stop])
+        unfinished = ~ended[:, -1]
+        if noise:
+            unfinished &= error[going, leg.stop - 1] <= _ceiling(error[going], spread[going], 2)
+        going, starts = going[unfinished], [path.last(unfinished) for path in paths]
+        if len(going) == 0:
+            break
+    ceiling = _ceiling(error, spread, 1 if rule == "1se" else 0)
+    chosen: Floats = grid[np.arange(len(grid)), (error <= ceiling[:, None]).argmax(axis=1)]
+    return chosen
+
+
+def _walk(
+    targets: Floats, penalties: Floats, task: tuple[Fold, Solutions | None]
+) -> tuple[Solutions, Floats]:
+    fold, start = task
+    path = fold.solve(targets, penalties, start=start)
+    return path, fold.residuals(targets, path) ** 2
+
+
+def _mean_and_spread(squares: tuple[Floats, ...]) -> tuple[Floats, Floats]:
+    """The cross-validated error and its standard error, from each fold's squared residuals."""
+    counts = np.array([fold.shape[2] for fold in squares])
+    if counts.mean() < 3:  # too few rows in a fold for its mean to be the unit
+        units, counts = np.concatenate(squares, axis=2), np.ones(counts.sum())
+    else:
+        units = np.stack([fold.mean(axis=2) for fold in squares], axis=2)
+    weights = counts / counts.sum()
+    mean = units @ weights
+    return mean, np.sqrt((units - mean[:, :, None]) ** 2 @ weights / (len(weights) - 1))
+
+
+def _path_ended(explained: Floats) -> Floats:
+    """Whether, by each penalty, the fit is all but perfect or has stopped improving."""
+    gain = np.diff(explained, axis=1, prepend=0.0)
+    stops = (explained > 0.999) | (gain < 1e-5 * explained)
+    stops[:, :4] = False
+    return np.logical_or.accumulate(stops, axis=1)
+
+
+def _ceiling(error: Floats, spread: Floats, standard_errors: int) -> Floats:
+    best = np.arange(len(error)), error.argmin(axis=1)
+    return error[best] + standard_errors * spread[best]

@@ -1,0 +1,111 @@
+"""The scores of the debiased lasso: each column's residual on all the others.
+
+Penalties are in hdi's units, where the column being predicted has unit sample deviation.
+"""
+
+from functools import partial
+
+import numpy as np
+
+from fncbridge.arrays import Floats, Ints, blocks
+from fncbridge.context import Context
+from fncbridge.lasso.cross_validation import PENALTIES, penalty_ratios
+from fncbridge.lasso.solver import Fold, Solutions, batch_size
+
+_COLUMNS_PER_FOLD = 64
+_COLUMNS_FOR_GRID = 256
+_STRIDE = 4
+_CLEAR_RISE = 1.002
+_LABEL = "Choosing the nodewise penalty"
+
+
+def nodewise_scores(whole: Fold, penalty: float, context: Context) -> Floats:
+    """One score Z_j in each row, scaled so that Z_j'x_j = n for the standardised column."""
+    p, n = whole.columns.shape
+    pieces = blocks(p, batch_size(p, 64 if n * p < 2**21 else 32))
+    work = partial(_score_block, penalty=penalty * _to_own_units(n))
+    scores = np.empty((p, n))
+    outputs = context.distribute(work, whole, pieces, "Nodewise regressions")
+    for piece, block in zip(pieces, outputs, strict=True):
+        scores[piece] = block
+    return scores
+
+
+def _score_block(whole: Fold, piece: slice, penalty: float) -> Floats:
+    targets = whole.columns[piece]
+    fits = whole.solve(targets, np.array([penalty]), np.arange(piece.start, piece.stop))
+    residuals = whole.residuals(targets, fits)[:, 0]
+    scores: Floats = residuals / (residuals * targets).mean(axis=1, keepdims=True)
+    return scores
+
+
+def quick_penalty(folds: list[Fold], context: Context) -> float:
+    """The penalty of least pooled error, from a sample of columns and of penalties.
+
+    Each fold predicts its own sample of columns. The walk takes every fourth penalty, stops once
+    the error has clearly turned up, and interpolates around the best.
+    """
+    columns = folds[0].columns
+    p, n = columns.shape
+    rng = context.rng("nodewise columns")
+    grid = _penalty_grid(columns, rng.permutation(p)[:_COLUMNS_FOR_GRID])[::_STRIDE]
+    # Dealing from one shuffled deck uses the columns as evenly as possible.
+    samples = np.resize(rng.permutation(p), (len(folds), min(p, _COLUMNS_PER_FOLD)))
+    starts: list[Solutions | None] = [None] * len(folds)
+    errors = np.empty(0)
+    legs = blocks(len(grid), 2)
+    for leg in context.track(legs, _LABEL, len(legs)):
+        tasks = list(zip(folds, samples, starts, strict=True))
+        ends, fold_errors = zip(*context.map(partial(_walk, grid[leg]), tasks), strict=True)
+        starts, errors = list(ends), np.append(errors, np.mean(fold_errors, axis=0))
+        if errors[-1] > _CLEAR_RISE * errors.min():
+            break
+    return _vertex(grid[: len(errors)], errors) / _to_own_units(n)
+
+
+def exhaustive_penalty(folds: list[Fold], context: Context) -> float:
+    """The penalty of least pooled error over every column, fold and penalty, as in hdi."""
+    columns = folds[0].columns
+    p, n = columns.shape
+    grid = _penalty_grid(columns, np.arange(p))
+    tasks = [(fold, np.arange(p)[piece], None) for piece in blocks(p, 8) for fold in folds]
+    total = np.zeros(len(grid))
+    for (_, sample, _), (_, errors) in zip(
+        tasks, context.map(partial(_walk, grid), tasks, _LABEL), strict=True
+    ):
+        total += len(sample) * errors
+    return float(grid[total.argmin()]) / _to_own_units(n)
+
+
+def _walk(penalties: Floats, task: tuple[Fold, Ints, Solutions | None]) -> tuple[Solutions, Floats]:
+    fold, sample, start = task
+    targets = fold.columns[sample]
+    path = fold.solve(targets, penalties, sample, start)
+    return path.last(), (fold.residuals(targets, path) ** 2).mean(axis=(0, 2))
+
+
+def _penalty_grid(columns: Floats, sample: Ints) -> Floats:
+    """Evenly spaced quantiles of the penalties that glmnet would try for these columns."""
+    p, n = columns.shape
+    tops = np.empty(len(sample))
+    for piece in blocks(len(sample), batch_size(p, 64)):
+        correlations = np.abs(columns[sample[piece]] @ columns.T) / n
+        correlations[np.arange(len(correlations)), sample[piece]] = 0.0
+        tops[piece] = correlations.max(axis=1)
+    pooled = np.outer(np.maximum(tops, 1e-4), penalty_ratios(n, p - 1))
+    return np.quantile(pooled, np.linspace(1, 0, PENALTIES))
+
+
+def _vertex(penalties: Floats, errors: Floats) -> float:
+    """The lowest point of a parabola in log penalty through the best and its two neighbours."""
+    best = int(errors.argmin())
+    if best in (0, len(errors) - 1):
+        return float(penalties[best])
+    logs = np.log(penalties[best - 1 : best + 2])
+    curvature, slope, _ = np.polyfit(logs - logs[1], errors[best - 1 : best + 2], 2)
+    shift = -slope / (2 * curvature) if curvature > 0 else 0.0
+    return float(np.exp(np.clip(logs[1] + shift, logs[2], logs[0])))
+
+
+def _to_own_units(n: int) -> float:
+    return float(np.sqrt(n / (n - 1)))

@@ -1,0 +1,101 @@
+"""Where to cut the ranked list, for any epsilon."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from fncbridge.arrays import Floats, Ints
+from fncbridge.errors import InputError
+from fncbridge.procedure.calibration import LEVEL, Calibration
+from fncbridge.procedure.tails import two_sided
+
+
+def planted_rank(epsilon: float, draws: int) -> int:
+    """Which of the planted statistics, counting from the smallest, is the threshold."""
+    rank = math.floor(epsilon * (draws + 1) + 1e-9)
+    if rank < 1:
+        raise InputError(
+            f"epsilon = {epsilon:g} is too small for {draws} planted effects. Raise epsilon, or "
+            f"raise spike_draws (--spike-draws) to at least {math.ceil(1 / epsilon) - 1}."
+        )
+    return min(rank, draws)
+
+
+@dataclass(frozen=True)
+class Cutoff:
+    """All that a selection depends on, besides epsilon."""
+
+    strength: Floats
+    """|z| for each distinct column."""
+    calibration: Calibration
+    planted: Floats | None = None
+    """|z| of planted effects of the smallest size that matters."""
+
+    @cached_property
+    def order(self) -> Ints:
+        return np.argsort(-self.strength, kind="stable")
+
+    @cached_property
+    def ranked(self) -> Floats:
+        return self.strength[self.order]
+
+    @cached_property
+    def fnp_hat(self) -> Floats:
+        """The estimated FNP of the top j, for j = 1 to p; zero if no signal is estimated."""
+        p, s_hat = len(self.strength), self.calibration.s_hat
+        if s_hat == 0:
+            return np.zeros(p)
+        found = np.arange(1, p + 1) - (p - s_hat) * two_sided(self.ranked)
+        return np.clip(1 - found / s_hat, 0.0, 1.0)
+
+    def threshold(self, epsilon: float) -> float:
+        if self.planted is None:
+            return self.fnc_threshold(epsilon)
+        rank = planted_rank(epsilon, len(self.planted))
+        return self._guarded(float(np.sort(self.planted)[rank - 1]))
+
+    def fnc_threshold(self, epsilon: float) -> float:
+        """The threshold of FNC-Reg alone: infinite when it selects nothing."""
+        if self.calibration.s_hat == 0:
+            return math.inf
+        # The estimate is not monotone, so take its first crossing. At j = p it is zero.
+        crossings = self.fnp_hat <= epsilon
+        crossings[-1] = True
+        return self._guarded(float(self.ranked[crossings.argmax()]))
+
+    def count(self, threshold: float) -> int:
+        return int((self.strength >= threshold).sum())
+
+    def selected(self, epsilon: float) -> Ints:
+        return self.order[: self.count(self.threshold(epsilon))]
+
+    def warnings(self, epsilon: float) -> tuple[str, ...]:
+        calibration, p = self.calibration, len(self.strength)
+        count = len(self.selected(epsilon))
+        found = []
+        if count and calibration.global_pvalue > LEVEL and calibration.holm_rejections == 0:
+            found.append(
+                f"This selection may be pure noise: the global p-value is "
+                f"{calibration.global_pvalue:.2f} and no variable is significant after Holm's "
+                "correction. Data with no signal at all give a list about half the time."
+            )
+        if self.planted is not None and count > p / 2:
+            found.append(
+                f"The data are too weak to exclude much: effects of this size look so like noise "
+                f"that {count / p:.0%} of the variables have to stay. More samples or a larger "
+                "minimum effect would shorten the list."
+            )
+        if calibration.s_hat > 0.4 * p:
+            found.append(
+                f"About {calibration.s_hat / p:.0%} of the variables look like signals. The method "
+                "assumes few, and cannot count past half. Check for confounding or batch effects."
+            )
+        return tuple(found)
+
+    def _guarded(self, threshold: float) -> float:
+        rejections = self.calibration.holm_rejections
+        if self.calibration.guard and rejections:
+            return min(threshold, float(self.ranked[rejections - 1]))
+        return threshold

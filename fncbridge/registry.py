@@ -1,0 +1,246 @@
+"""Finding plugins, and making their parts by name."""
+
+import inspect
+import logging
+import threading
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import cache
+from importlib.metadata import entry_points
+from typing import Any, Generic, Literal, TypeVar
+
+import pluggy
+
+from fncbridge import hookspecs, options
+from fncbridge.errors import FncError, InputError, PluginError, UnavailableError, describe
+from fncbridge.text import listing
+
+Kind = Literal["backend", "calibrator", "s_estimator", "selector", "command"]
+KINDS: tuple[Kind, ...] = ("backend", "calibrator", "s_estimator", "selector", "command")
+Made = TypeVar("Made")
+
+
+@dataclass(frozen=True)
+class Offer:
+    """A factory under the name that a plugin gave it."""
+
+    kind: Kind
+    name: str
+    factory: Callable[..., Any]
+    package: str
+
+    @property
+    def summary(self) -> str:
+        return (inspect.getdoc(self.factory) or "").partition("\n")[0]
+
+    def unavailable(self) -> str | None:
+        """Why the part cannot run here, if it cannot."""
+        try:
+            reason: str | None = getattr(self.factory, "unavailable", lambda: None)()
+        except Exception as error:
+            return describe(error)
+        return reason
+
+
+@dataclass(frozen=True)
+class Part(Generic[Made]):
+    """A part in use, with what is needed to record it and to name it when it fails."""
+
+    instance: Made
+    kind: Kind
+    name: str
+    package: str
+    options: Mapping[str, Any] = field(default_factory=dict)
+
+    def broke(self, how: str) -> PluginError:
+        return PluginError(
+            f"The {spoken(self.kind)} {self.name!r} (from {self.package}) {how}. "
+            f"Choose another {spoken(self.kind)}, or report this to its author."
+        )
+
+    @contextmanager
+    def blame(self) -> Iterator[None]:
+        """Turn whatever the part raises into an error that names it."""
+        try:
+            yield
+        except (FncError, MemoryError):
+            raise
+        except Exception as error:
+            raise self.broke(f"failed with {describe(error)}") from error
+
+
+class Registry:
+    """The plugins of this process. A faulty one is noted in `problems` and passed over."""
+
+    def __init__(self) -> None:
+        self.problems: list[str] = []
+        self._manager = pluggy.PluginManager(hookspecs.PROJECT)
+        self._manager.add_hookspecs(hookspecs)
+        self._packages: dict[str, str] = {}
+        self._offers: dict[Kind, dict[str, Offer]] = {}
+        self._lock = threading.RLock()
+
+    def discover(self) -> None:
+        """Load the entry points, our own first, so that no plugin can take a built-in name."""
+        found = [
+            (f"{entry.dist.name} {entry.dist.version}" if entry.dist else entry.module, entry)
+            for entry in entry_points(group=hookspecs.PROJECT)
+        ]
+        found.sort(key=lambda pair: (not pair[0].startswith("fncbridge "), pair[0], pair[1].name))
+        for package, entry in found:
+            try:
+                self._add(entry.load(), f"{package}: {entry.name}", package)
+            except (Exception, SystemExit) as error:
+                self._note(
+                    f"The plugin {entry.name!r} (from {package}) failed to load with "
+                    f"{describe(error)}. Upgrade or uninstall it."
+                )
+
+    def register(self, plugin: object, name: str) -> None:
+        self.unregister(name)
+        try:
+            self._add(plugin, name, name)
+        except (pluggy.PluginValidationError, ValueError) as error:
+            raise PluginError(f"The plugin {name!r} is not valid: {describe(error)}") from error
+        faults = [
+            fault for kind in KINDS for owner, fault in self._gather(kind)[1] if owner == name
+        ]
+        if not self._manager.get_hookcallers(plugin):
+            faults.append(f"The plugin {name!r} has no function marked @fncbridge.hookimpl.")
+        if faults:
+            self.unregister(name)
+            raise PluginError(" ".join(faults))
+
+    def unregister(self, name: str) -> None:
+        if self._manager.has_plugin(name):
+            self._manager.unregister(name=name)
+        self._offers.clear()
+
+    def offers(self, kind: Kind) -> dict[str, Offer]:
+        with self._lock:
+            if kind not in self._offers:
+                self._offers[kind], faults = self._gather(kind)
+                for _, fault in faults:
+                    self._note(fault)
+            return self._offers[kind]
+
+    def _add(self, plugin: object, name: str, package: str) -> None:
+        try:
+            self._manager.register(plugin, name)
+            for caller in self._manager.get_hookcallers(plugin) or ():
+                if not caller.has_spec():
+                    hooks = listing(f"fncbridge_{kind}s" for kind in KINDS)
+                    raise ValueError(f"no hook is called {caller.name!r}; the hooks are {hooks}")
+        except Exception:
+            self.unregister(name)
+            raise
+        self._packages[name] = package
+        self._offers.clear()
+
+    def _gather(self, kind: Kind) -> tuple[dict[str, Offer], list[tuple[str, str]]]:
+        offers: dict[str, Offer] = {}
+        faults = []
+        hook = f"fncbridge_{kind}s"
+        # One call for each plugin, in the order of loading: pluggy's own call would lose every
+        # answer to one plugin's exception.
+        implementations = getattr(self._manager.hook, hook).get_hookimpls()
+        order = list(self._packages)
+        for implementation in sorted(implementations, key=lambda i: order.index(i.plugin_name)):
+            owner = implementation.plugin_name
+            package = self._packages[owner]
+            try:
+                factories = implementation.function() or {}
+                if not isinstance(factories, Mapping) or not all(
+                    isinstance(name, str) and callable(made) for name, made in factories.items()
+                ):
+                    raise TypeError("it must return a mapping from names to factories")
+            except Exception as error:
+                faults.append((owner, f"{hook} of {package} failed with {describe(error)}."))
+                continue
+            for name, factory in factories.items():
+                if name in offers:
+                    faults.append((
+                        owner,
+                        f"{package} offers the {spoken(kind)} {name!r}, a name already taken by "
+                        f"{offers[name].package}. The first stays; rename the other.",
+                    ))  # fmt: skip
+                else:
+                    offers[name] = Offer(kind, name, factory, package)
+        return offers, faults
+
+    def _note(self, problem: str) -> None:
+        if problem not in self.problems:
+            self.problems.append(problem)
+            logging.getLogger("fncbridge").warning("%s", problem)
+
+
+@cache
+def registry() -> Registry:
+    found = Registry()
+    found.discover()
+    return found
+
+
+def register(plugin: object, name: str | None = None) -> str:
+    """Add a module or object with `@hookimpl` functions, and return the name it goes by.
+
+    A plugin replaces an earlier one of the same name, so a notebook cell can run twice.
+    """
+    name = name or str(getattr(plugin, "__name__", type(plugin).__name__))
+    registry().register(plugin, name)
+    return name
+
+
+def unregister(name: str) -> None:
+    """Remove a plugin that `register` added."""
+    registry().unregister(name)
+
+
+def spoken(kind: Kind) -> str:
+    return kind.replace("_", "-")
+
+
+def find(kind: Kind, name: str) -> Offer:
+    offers = registry().offers(kind)
+    if name not in offers:
+        unknown = f"Unknown {spoken(kind)} {name!r}. Choose from {listing(sorted(offers), 99)}."
+        raise InputError(" ".join([unknown, *registry().problems]))
+    return offers[name]
+
+
+def create(kind: Kind, choice: object, given: Mapping[str, Any] | None = None) -> Part[Any]:
+    """Make the part that `choice` names. An object that already is such a part is used as it is."""
+    if not isinstance(choice, str):
+        if given:
+            raise InputError(f"Options go with the name of a {spoken(kind)}, not with an object.")
+        return Part(choice, kind, type(choice).__name__, type(choice).__module__)
+    offer = find(kind, choice)
+    resolved = options.resolve(offer.factory, given or {}, f"the {spoken(kind)} {choice!r}")
+    with Part(None, kind, choice, offer.package).blame():
+        instance = offer.factory(**resolved)
+    if reason := offer.unavailable():
+        raise UnavailableError(f"The {spoken(kind)} {choice!r} cannot run. {reason}")
+    return Part(instance, kind, choice, offer.package, resolved)
+
+
+def route(given: Mapping[str, Any], chosen: Mapping[Kind, str]) -> dict[Kind, dict[str, Any]]:
+    """Hand each option to the chosen part that takes it. `backend.NAME` names the part."""
+    takes = {kind: options.defaults(find(kind, name).factory) for kind, name in chosen.items()}
+    routed: dict[Kind, dict[str, Any]] = {kind: {} for kind in chosen}
+    for spelling, value in given.items():
+        prefix, _, rest = spelling.partition(".")
+        named = [kind for kind in chosen if rest and kind == options.keyword(prefix)]
+        name = options.keyword(rest if named else spelling)
+        owners = named or [kind for kind in chosen if name in takes[kind]]
+        if len(owners) > 1:
+            ways = " or ".join(f"{kind}.{name}" for kind in owners)
+            raise InputError(f"More than one part has the option {name!r}: write {ways}.")
+        if not owners:
+            valid = "; ".join(
+                f"{spoken(kind)} {chosen[kind]!r} takes {listing(names, 99) or 'none'}"
+                for kind, names in takes.items()
+            )
+            raise InputError(f"Unknown option {spelling!r}: {valid}.")
+        routed[owners[0]][name] = value
+    return routed

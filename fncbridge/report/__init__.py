@@ -1,0 +1,20 @@
+"""Showing a finding as text, CSV, JSON, plots or a web page. These names are for plugins."""
+
+from fncbridge.report.blocks import Block, Grid, number
+from fncbridge.report.figures import COLOURS, MARKERS, axes_for, label
+from fncbridge.report.presentation import Panel, Presentation
+from fncbridge.report.records import json_text, versions
+
+__all__ = [
+    "COLOURS",
+    "MARKERS",
+    "Block",
+    "Grid",
+    "Panel",
+    "Presentation",
+    "axes_for",
+    "json_text",
+    "label",
+    "number",
+    "versions",
+]

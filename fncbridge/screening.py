@@ -1,0 +1,198 @@
+"""`screen`: false negative control on statistics that the user already has."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+
+from fncbridge.arrays import Bools, Floats, blocks
+from fncbridge.context import Context, Progress, running
+from fncbridge.contracts import Calibrator, NullModel, SEstimator
+from fncbridge.data import checks
+from fncbridge.data.design import FEWEST_COLUMNS
+from fncbridge.data.frames import as_table
+from fncbridge.data.table import Table, numbered
+from fncbridge.errors import InputError
+from fncbridge.evidence import Evidence, by_column
+from fncbridge.options import one_of, share
+from fncbridge.procedure.calibration import calibrate
+from fncbridge.procedure.cutoff import Cutoff
+from fncbridge.procedure.tails import Sided, strength
+from fncbridge.request import Options, announce, make_rule, record
+from fncbridge.result import Result
+from fncbridge.text import counted
+
+# The z of the smallest positive float: where a p-value of 0 is placed.
+_FARTHEST = 38.5
+
+
+def screen(
+    statistics: Any,
+    epsilon: float = 0.1,
+    *,
+    kind: Literal["z", "p"] = "z",
+    sided: Sided = "two",
+    null: Any = None,
+    names: Sequence[str] | None = None,
+    calibrator: str | Calibrator = "independent",
+    s_estimator: str | SEstimator = "mr",
+    calibrator_options: Options = None,
+    s_estimator_options: Options = None,
+    alpha: float | None = None,
+    draws: int | None = None,
+    guard: bool = True,
+    missing: Literal["error", "drop"] = "error",
+    seed: int = 0,
+    jobs: int | None = None,
+    progress: Progress | None = None,
+) -> Result:
+    """Select among z-scores or p-values. Arguments not listed here are those of `select`.
+
+    Args:
+        statistics: One for each variable. A Series lends its index as names.
+        kind: Whether they are "z" scores or "p" values.
+        sided: Whether z counts when far from zero, "greater" or "less". A p-value already says.
+        null: Your own null draws of the same kind, one draw in each row. Without them the
+            statistics are assumed independent.
+        draws: By default 1,000, or all the rows of `null`.
+        missing: "drop" sets missing statistics aside.
+    """
+    share(epsilon, "epsilon")
+    one_of(kind, "kind", ["z", "p"])
+    one_of(sided, "sided", ["two", "greater", "less"])
+    one_of(missing, "missing", ["error", "drop"])
+    table = _as_table(statistics, kind)
+    names = _names(table, names)
+    present, notes = _check(table, kind, missing)
+    tail: Sided = "greater" if kind == "p" and sided == "less" else sided
+
+    def to_z(values: Floats) -> Floats:
+        if kind == "z":
+            return values
+        return np.clip(-ndtri(values / 2 if tail == "two" else values), -_FARTHEST, _FARTHEST) + 0.0
+
+    if null is not None:
+        if calibrator != "independent":
+            raise InputError("Give null draws or a calibrator, not both.")
+        rows = _null_rows(as_table(null, "the null draws"), names, present, kind, notes)
+        calibrator = GivenDraws(rows, lambda values: strength(to_z(values), tail))
+        if draws is not None and draws > len(rows):
+            raise InputError(f"There are only {len(rows)} null draws; leave out draws={draws}.")
+        draws = len(rows) if draws is None else draws
+    rule = make_rule(
+        calibrator, calibrator_options, s_estimator, s_estimator_options,
+        alpha, 1000 if draws is None else draws, guard,
+    )  # fmt: skip
+    z = to_z(table.values[present, 0])
+    magnitudes = strength(z, tail)
+    with running(seed, jobs, progress) as context:
+        calibration = calibrate(magnitudes, NullModel(len(z)), rule, context)
+    fitted_as = np.where(present, present.cumsum() - 1, -1)
+    evidence = Evidence(
+        names=names,
+        n=None,
+        z=by_column(z, fitted_as),
+        fitted_as=fitted_as,
+        cutoff=Cutoff(magnitudes, calibration),
+        sided=tail,
+        notes=(*table.notes, *notes),
+        details=calibration.details,
+        settings={
+            "data": {**table.origin, "missing": missing},
+            "kind": kind,
+            "sided": sided,
+            **record(rule, context.seed),
+        },
+    )
+    result = Result(evidence, epsilon)
+    announce(result.warnings)
+    return result
+
+
+@dataclass(frozen=True)
+class GivenDraws:
+    rows: Floats
+    to_strength: Callable[[Floats], Floats]
+
+    def null_blocks(self, model: NullModel, draws: int, context: Context) -> Iterator[Floats]:
+        for block in blocks(draws, max(2**20 // model.p, 1)):
+            yield self.to_strength(self.rows[block])
+
+
+def _as_table(statistics: Any, kind: str) -> Table:
+    table = as_table(statistics, "the statistics", kind)
+    if len(table.names) != 1:
+        raise InputError(f"The statistics must be one column, not {len(table.names)}.")
+    unnamed = isinstance(getattr(statistics, "index", None), pd.RangeIndex)
+    return replace(table, ids=None) if unnamed else table
+
+
+def _names(table: Table, given: Sequence[str] | None) -> list[str]:
+    if given is None:
+        return table.ids or numbered(len(table.values))
+    if len(given) != len(table.values):
+        raise InputError(f"There are {len(table.values)} statistics and {len(given)} names.")
+    return [str(name) for name in given]
+
+
+def _check(table: Table, kind: str, missing: str) -> tuple[Bools, list[str]]:
+    """Which statistics are present, and what the user should know about them."""
+    checks.require_numbers(table, "Name the column of statistics with --z or --p.")
+    values, absent, notes = table.values, np.isnan(table.values), []
+    if absent.any():
+        if missing == "error":
+            raise InputError(
+                f"{checks.first_cell(table, absent)} is missing. Fill it in, or set such rows "
+                "aside with --missing drop (missing= in Python)."
+            )
+        notes.append(f"Set aside {counted(int(absent.sum()), 'missing statistic')}.")
+    if (~absent).sum() < FEWEST_COLUMNS:
+        raise InputError(
+            f"At least {FEWEST_COLUMNS} statistics are needed, and {table.source} has "
+            f"{(~absent).sum()}: signals are counted from the ranks between 1 and p/2."
+        )
+    outside = (values < 0) | (values > 1)
+    if kind == "p" and outside.any():
+        raise InputError(
+            f"{checks.first_cell(table, outside)} is not between 0 and 1, so it is no p-value. "
+            "Give z-scores with --z, and convert -log10(p) back first."
+        )
+    if kind == "p" and (zeros := int((values == 0).sum())):
+        notes.append(
+            f"{counted(zeros, 'p-value')} of exactly 0 went first, tied at z = {_FARTHEST}."
+        )
+    if kind == "z" and not outside.any():
+        notes.append('Every z lies between 0 and 1. If these are p-values, use --p (kind="p").')
+    if table.ids is not None and len(set(table.ids)) < len(table.ids):
+        notes.append("Some names occur more than once; each row counts as a variable of its own.")
+    return ~absent[:, 0], notes
+
+
+def _null_rows(
+    table: Table, names: list[str], present: Bools, kind: str, notes: list[str]
+) -> Floats:
+    notes += table.notes
+    if len(table.names) != len(names):
+        raise InputError(
+            f"The null draws need a column for each of the {len(names)} statistics and a row for "
+            f"each draw; they are {len(table.values)} by {len(table.names)}."
+        )
+    if table.names != names and set(table.names) == set(names):
+        position = {name: column for column, name in enumerate(table.names)}
+        table = table.columns([position[name] for name in names])
+    elif table.names != names and table.named:
+        notes.append("The null draws are named unlike the statistics, and were paired by position.")
+    table = table.without(np.flatnonzero(~present).tolist())
+    checks.require_numbers(table, "Null draws are numbers only.")
+    if len(table.values) < 20:
+        raise InputError(f"At least 20 null draws are needed, and there are {len(table.values)}.")
+    rows = table.values
+    if (bad := ~((rows >= 0) & (rows <= 1)) if kind == "p" else np.isnan(rows)).any():
+        raise InputError(
+            f"{checks.first_cell(table, bad)} is missing or is not a {kind} value like the "
+            "statistics. Correct it, or leave out that draw."
+        )
+    return rows

@@ -1,0 +1,137 @@
+"""Simulated data with a known truth."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+import numpy as np
+import pandas as pd
+from scipy.linalg import solve_triangular
+
+from fncbridge.arrays import Floats, Ints
+from fncbridge.blas import single_threaded_blas
+from fncbridge.data.checks import is_constant
+from fncbridge.data.dataset import FEWEST_ROWS, Dataset
+from fncbridge.data.design import FEWEST_COLUMNS
+from fncbridge.data.table import numbered
+from fncbridge.errors import InputError
+from fncbridge.memory import require_memory
+from fncbridge.options import one_of, whole
+
+DesignName = Literal["paper", "paper-unit", "toeplitz", "block", "independent", "own"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scenario:
+    """One cell of a study. The noise has variance 1."""
+
+    design: DesignName = "paper"
+    n: int = 150
+    p: int = 200
+    s: int = 10
+    effect: float = 0.5
+    """The coefficient of a signal; per standard deviation for the "own" design."""
+    rho: float = 0.8
+    """The correlation of neighbours (toeplitz) or within a block."""
+    block_size: int = 10
+    sizes: Literal["equal", "mixed"] = "equal"
+    """Mixed sizes are uniform between one and three times the effect."""
+    signs: Literal["positive", "mixed"] = "positive"
+    noise: Literal["normal", "t3"] = "normal"
+
+    def __post_init__(self) -> None:
+        one_of(self.design, "design", get_args(DesignName))
+        one_of(self.sizes, "sizes", ["equal", "mixed"])
+        one_of(self.signs, "signs", ["positive", "mixed"])
+        one_of(self.noise, "noise", ["normal", "t3"])
+        whole(self.n, "n", FEWEST_ROWS)
+        whole(self.p, "p", FEWEST_COLUMNS)
+        whole(self.block_size, "block_size", 1)
+        if whole(self.s, "s", 0) > self.p:
+            raise InputError(f"s = {self.s} signals do not fit in p = {self.p} columns. Lower s.")
+        if not 0 <= self.rho < 1:
+            raise InputError(f"rho must be at least 0 and below 1, not {self.rho}.")
+        if not 0 < self.effect < math.inf:
+            raise InputError(
+                f"effect must be above 0, not {self.effect}. For pure noise, use s = 0."
+            )
+
+
+@dataclass(frozen=True)
+class Simulated:
+    x: Floats
+    y: Floats
+    coefficients: Floats
+    names: list[str]
+
+    @property
+    def truth(self) -> Ints:
+        return np.flatnonzero(self.coefficients)
+
+    def to_frame(self) -> pd.DataFrame:
+        """The response `y`, then the predictors."""
+        if "y" in self.names:
+            raise InputError("The design has a column called 'y'. Name it as --response.")
+        return pd.DataFrame(np.column_stack([self.y, self.x]), columns=["y", *self.names])
+
+
+def generate(
+    scenario: Scenario, seed: int = 0, replication: int = 0, own: Dataset | None = None
+) -> Simulated:
+    """One data set. Scenarios that differ only in their effect share its design and noise."""
+    n, p, s = scenario.n, scenario.p, scenario.s
+    streams = np.random.default_rng([whole(seed, "seed", 0), replication, n, p]).spawn(3)
+    for_design, for_signals, for_noise = streams
+    if (own is not None) != (scenario.design == "own") or (own and own.x.shape != (n, p)):
+        raise InputError('The design "own" goes with a dataset of n rows and p columns.')
+    with single_threaded_blas():
+        x = _design(scenario, for_design) if own is None else own.x
+        usable = np.flatnonzero(~is_constant(x))
+        if s > len(usable):
+            raise InputError(f"s = {s} signals do not fit in {len(usable)} varying columns.")
+        # The paper's graph is random, so its first columns are as good as any.
+        in_front = scenario.design.startswith("paper")
+        signals = usable[:s] if in_front else for_signals.choice(usable, s, replace=False)
+        multiples, signs = for_signals.uniform(1, 3, s), for_signals.choice([-1.0, 1.0], s)
+        coefficients = np.zeros(p)
+        coefficients[signals] = scenario.effect
+        coefficients[signals] *= multiples if scenario.sizes == "mixed" else 1.0
+        coefficients[signals] *= signs if scenario.signs == "mixed" else 1.0
+        if own is not None:
+            coefficients[signals] /= x[:, signals].std(axis=0, ddof=1)
+        heavy = scenario.noise == "t3"
+        noise = for_noise.standard_t(3, n) / math.sqrt(3) if heavy else for_noise.standard_normal(n)
+        y = x @ coefficients + noise
+    return Simulated(x, y, coefficients, numbered(p, "x") if own is None else own.names)
+
+
+def _design(scenario: Scenario, rng: np.random.Generator) -> Floats:
+    n, p, rho = scenario.n, scenario.p, scenario.rho
+    graph = scenario.design.startswith("paper")
+    require_memory(
+        8 * (3 * n * p + 5 * p * p * graph),
+        f"Generating the {scenario.design} design at {n:,} by {p:,}",
+        "Lower n or p, choose the toeplitz or block design",
+    )
+    x = rng.standard_normal((n, p))
+    if graph:
+        root = np.linalg.cholesky(_graph_precision(p, scenario.design == "paper-unit", rng))
+        correlated: Floats = solve_triangular(root, x.T, lower=True, trans="T").T
+        return correlated * np.sqrt(rng.uniform(1, 5, p))
+    if scenario.design == "toeplitz":
+        for j in range(1, p):
+            x[:, j] = rho * x[:, j - 1] + math.sqrt(1 - rho**2) * x[:, j]
+    if scenario.design == "block":
+        block_of = np.arange(p) // scenario.block_size
+        factors = rng.standard_normal((n, block_of[-1] + 1))
+        x = math.sqrt(1 - rho) * x + math.sqrt(rho) * factors[:, block_of]
+    return x
+
+
+def _graph_precision(p: int, unit_diagonal: bool, rng: np.random.Generator) -> Floats:
+    """The Erdos-Renyi model of Cai, Liu and Zhou (2016)."""
+    edges = np.triu(rng.uniform(0.4, 0.8, (p, p)) * (rng.random((p, p)) < 0.02), k=1)
+    edges += edges.T
+    diagonal = abs(np.linalg.eigvalsh(edges)[0]) + 0.05
+    precision: Floats = edges + diagonal * np.eye(p)
+    return precision / diagonal if unit_diagonal else precision

@@ -1,0 +1,101 @@
+"""A study's rows on disk, as JSON Lines.
+
+The first line has the format version and the settings. Each further line is one replication of
+one scenario with all its rows, so a killed run can leave at most one torn line, at the end.
+"""
+
+import json
+import os
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from fncbridge.errors import InputError
+from fncbridge.files import FilePath, explaining_failure
+
+FORMAT_VERSION = 1
+
+Row = dict[str, Any]
+Task = tuple[int, int]
+"""The position of a scenario, and a replication."""
+Finished = dict[Task, list[Row]]
+
+
+def parse(content: bytes, path: FilePath) -> tuple[dict[str, Any], Finished]:
+    """The settings and the finished tasks. A last line with no line end is torn, and ignored."""
+    try:
+        header, *records = map(json.loads, content.split(b"\n")[:-1])
+        if header["format_version"] > FORMAT_VERSION:
+            raise InputError(
+                f"{os.fspath(path)!r} was written by a later release. Upgrade fncbridge."
+            )
+        return header["study"], {(r["scenario"], r["replication"]): r["rows"] for r in records}
+    except InputError:
+        raise
+    except (ValueError, KeyError, TypeError) as error:
+        raise InputError(
+            f"{os.fspath(path)!r} is not a file of study rows, or is damaged. Name another file."
+        ) from error
+
+
+@contextmanager
+def resume(
+    path: FilePath | None, settings: dict[str, Any]
+) -> Iterator[tuple[Finished, Callable[[Task, list[Row]], None]]]:
+    """What is already done, and a function that records one more task."""
+    if path is None:
+        yield {}, lambda task, rows: None
+        return
+    with explaining_failure(path):
+        stream = Path(path).open("a+b")  # noqa: SIM115 (only the opening is ours to explain)
+    with stream:
+
+        def append(line: bytes) -> None:
+            with explaining_failure(path):
+                stream.write(line)
+                stream.flush()
+
+        _lock(stream, path)
+        stream.seek(0)
+        content = stream.read()
+        header = _line({"format_version": FORMAT_VERSION, "study": settings})
+        finished: Finished = {}
+        if header.startswith(content):  # new, or killed before the first row
+            append(header[len(content) :])
+        else:
+            earlier, finished = parse(content, path)
+            _require_same(earlier, settings, path)
+            stream.truncate(content.rfind(b"\n") + 1)
+        yield (
+            finished,
+            lambda task, rows: append(
+                _line({"scenario": task[0], "replication": task[1], "rows": rows})
+            ),
+        )
+
+
+def _line(record: dict[str, Any]) -> bytes:
+    return json.dumps(record, allow_nan=False).encode() + b"\n"
+
+
+def _require_same(earlier: dict[str, Any], settings: dict[str, Any], path: FilePath) -> None:
+    for name, value in settings.items():
+        if earlier.get(name) != value:
+            raise InputError(
+                f"{os.fspath(path)!r} was made with other settings: {name} was "
+                f"{earlier.get(name)} and is now {value}. Repeat those, or name a new file."
+            )
+
+
+def _lock(stream: BinaryIO, path: FilePath) -> None:
+    if sys.platform != "win32":
+        import fcntl
+
+        try:
+            fcntl.lockf(stream, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except (BlockingIOError, PermissionError):
+            raise InputError(
+                f"Another run is writing {os.fspath(path)!r}. Wait for it, or name a new file."
+            ) from None

@@ -1,0 +1,175 @@
+"""Running every replication of every scenario."""
+
+import hashlib
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+from joblib import Parallel, delayed
+
+from fncbridge.blas import single_threaded_blas
+from fncbridge.context import Context, Progress, running
+from fncbridge.contracts import Selector
+from fncbridge.data.dataset import Dataset
+from fncbridge.data.design import make_design
+from fncbridge.data.objects import as_dataset
+from fncbridge.errors import InputError
+from fncbridge.files import FilePath
+from fncbridge.options import share, whole
+from fncbridge.registry import Part
+from fncbridge.report.records import strict
+from fncbridge.study import journal
+from fncbridge.study.designs import Scenario, generate
+from fncbridge.study.journal import Row, Task
+from fncbridge.study.methods import Method, parse_methods, run_selector
+from fncbridge.study.metrics import score
+from fncbridge.study.summary import Study
+
+
+def simulate(
+    design: Any = "paper",
+    *,
+    n: int | Sequence[int] | None = None,
+    p: int | Sequence[int] | None = None,
+    s: int | Sequence[int] = 10,
+    effect: float | Sequence[float] = 0.5,
+    epsilon: float | Sequence[float] = 0.1,
+    methods: str | Sequence[str] = "fnc",
+    replications: int = 100,
+    rows: FilePath | None = None,
+    seed: int = 0,
+    jobs: int | None = None,
+    scheduler: object = None,
+    progress: Progress | None = None,
+    **scenario: Any,
+) -> Study:
+    """Run `methods` on every combination of n, p, s and effect.
+
+    `design` is the name of a generated design, or your own X to plant signals in. `scenario`
+    takes the other fields of `Scenario`. With `rows`, each replication is saved to that file as it
+    finishes, and the same call later resumes. The numbers do not depend on the workers.
+    """
+    own = None if isinstance(design, str) else as_dataset(design, None)
+    scenarios = make_scenarios(own or design, [n, p, s, effect], scenario)
+    epsilons = [share(value, "epsilon") for value in _listed(epsilon)]
+    parsed = parse_methods(methods)
+    plan = _Plan(
+        scenarios,
+        [{m.label: _contender(m, each, epsilons) for m in parsed} for each in scenarios],
+        own,
+        whole(seed, "seed", 0),
+    )
+    settings = strict(
+        {
+            **{
+                name: list(dict.fromkeys(getattr(each, name) for each in scenarios))
+                for name in asdict(scenarios[0])
+            },
+            "own_data": own and _fingerprint(own),
+            "epsilon": epsilons,
+            "methods": [method.label for method in parsed],
+            "replications": whole(replications, "replications", 1),
+            "seed": seed,
+        }
+    )
+    # Replication first, so that a run cut short has covered every scenario evenly.
+    tasks = [(index, r) for r in range(replications) for index in range(len(scenarios))]
+    with (
+        running(seed, jobs, progress, scheduler) as context,
+        journal.resume(rows, settings) as (finished, save),
+    ):
+        waiting = [task for task in tasks if task not in finished]
+        for task, found in context.track(
+            _spread(plan, waiting, context), "Simulating", len(waiting)
+        ):
+            save(task, found)
+            finished[task] = found
+    notes = () if own is None else (*own.warnings, *make_design(own).warnings)
+    return Study(settings, finished, notes)
+
+
+def make_scenarios(design: Any, values: list[Any], fields: dict[str, Any]) -> list[Scenario]:
+    """A scenario for each combination of `values`, which are those of n, p, s and effect."""
+    n, p, s, effect = values
+    if isinstance(design, Dataset):
+        if n is not None or p is not None:
+            raise InputError("Your own design fixes n and p: leave them out.")
+        design, (n, p) = "own", design.x.shape
+    grid = map(_listed, (Scenario.n if n is None else n, Scenario.p if p is None else p, s, effect))
+    return [
+        Scenario(design=design, n=n, p=p, s=s, effect=float(effect), **fields)
+        for n, p, s, effect in itertools.product(*grid)
+    ]
+
+
+def _listed(values: Any) -> list[Any]:
+    listed = list(dict.fromkeys(np.ravel(values).tolist()))
+    if not listed:
+        raise InputError("n, p, s, effect and epsilon each need at least one value.")
+    return listed
+
+
+def _fingerprint(dataset: Dataset) -> str:
+    return hashlib.sha256(dataset.x.tobytes() + dataset.covariates.tobytes()).hexdigest()
+
+
+@dataclass(frozen=True)
+class _Contender:
+    part: Part[Selector]
+    epsilons: list[float]
+
+
+def _contender(method: Method, scenario: Scenario, epsilons: list[float]) -> _Contender:
+    unit = "sd" if scenario.design == "own" else "raw"
+    part = method.create(min(epsilons), {"min_effect": scenario.effect, "effect_unit": unit})
+    return _Contender(part, [part.options["epsilon"]] if "epsilon" in method.options else epsilons)
+
+
+@dataclass(frozen=True)
+class _Plan:
+    """Everything a worker needs. It carries the parts themselves, not their names, so that
+    plugins registered in a script work there too."""
+
+    scenarios: list[Scenario]
+    contenders: list[dict[str, _Contender]]
+    own: Dataset | None
+    seed: int
+
+
+def _spread(plan: _Plan, tasks: list[Task], context: Context) -> Iterator[tuple[Task, list[Row]]]:
+    if context.cluster is not None:
+        return context.distribute(_replicate, plan, tasks)
+    pool = Parallel(max(min(context.jobs, len(tasks)), 1), return_as="generator_unordered")
+    outputs: Iterator[tuple[Task, list[Row]]] = pool(delayed(_replicate)(plan, t) for t in tasks)
+    return outputs
+
+
+def _replicate(plan: _Plan, task: Task) -> tuple[Task, list[Row]]:
+    index, replication = task
+    scenario = plan.scenarios[index]
+    cell = {name: getattr(scenario, name) for name in ("n", "p", "s", "effect")}
+    context = Context(int(np.random.SeedSequence([plan.seed, replication]).generate_state(1)[0]))
+    rows = []
+    with single_threaded_blas():
+        data = generate(scenario, plan.seed, replication, plan.own)
+        design = make_design(plan.own or as_dataset(data.x, None))
+        problem = design.problem(data.y)
+        for label, contender in plan.contenders[index].items():
+            found = run_selector(contender.part, design, problem, context)
+            selections: dict[float | None, Any] = {None: found.selected}
+            if found.at is not None:
+                selections = {epsilon: found.at(epsilon) for epsilon in contender.epsilons}
+            for epsilon, selected in selections.items():
+                rows.append(
+                    {
+                        **cell,
+                        "replication": replication,
+                        "method": label,
+                        "epsilon": epsilon,
+                        "s_hat": found.s_hat,
+                        **asdict(score(selected, data.truth)),
+                    }
+                )
+    return task, strict(rows)

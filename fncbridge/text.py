@@ -1,0 +1,35 @@
+"""Putting users' names and numbers into sentences."""
+
+import difflib
+import unicodedata
+from collections.abc import Iterable
+
+
+def listing(items: Iterable[object], most: int = 5) -> str:
+    """Quote the first few items and count the rest."""
+    quoted = [repr(str(item)[:80]) for item in items]
+    rest = f" and {len(quoted) - most:,} more" if len(quoted) > most else ""
+    return ", ".join(quoted[:most]) + rest
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def nearest(name: str, names: Iterable[str]) -> str:
+    """A sentence that offers the names most like `name`, or else the first few."""
+    folded = {known.casefold(): known for known in names}
+    close = difflib.get_close_matches(name.casefold(), folded, n=3, cutoff=0.5)
+    if close:
+        return f"Did you mean {listing(folded[match] for match in close)}?"
+    return f"The names are {listing(folded.values())}."
+
+
+def printable(text: str) -> str:
+    """Spell out control characters, which could otherwise command a terminal."""
+    if text.isprintable():
+        return text
+    return "".join(
+        repr(c)[1:-1] if unicodedata.category(c) in ("Cc", "Cf", "Cs", "Zl", "Zp") else c
+        for c in text
+    )

@@ -1,0 +1,74 @@
+"""`fncbridge compare` and `fncbridge reproduce`."""
+
+from typing import Any
+
+import click
+
+import fncbridge_compare
+from fncbridge import clikit
+
+
+@click.command()
+@click.option(
+    "--methods",
+    multiple=True,
+    metavar="LIST",
+    help="Selectors, each as NAME or NAME:OPTION=VALUE. [default: fnc,lasso,knockoff]",
+)
+@click.option("--truth", metavar="NAMES|FILE", help="The real signals, if you know them.")
+@click.option("--epsilon", type=float, default=0.1, show_default=True, help="For fnc and spike-in.")
+@click.option("--min-effect", type=float, metavar="D", help="Add spike-in, at this effect.")
+@clikit.data_options()
+@clikit.output_options(plot=True, report=True)
+@clikit.run_options
+def compare(
+    source: clikit.DataSource, output: clikit.Output, truth: str | None, **settings: Any
+) -> None:
+    """Run several selection methods on the same data.
+
+    The exit status is 1 if any of them failed.
+
+    \b
+    Examples:
+      fncbridge compare data.csv --response y --truth x1,x2,x3
+      fncbridge compare data.csv --response y --methods fnc,fnc:backend=hdi,lasso:rule=min
+    """
+    output.check([*source.files, truth or ""])
+    signals = None if truth is None else clikit.names_or_file(truth)
+    with clikit.progress_display() as progress:
+        comparison = fncbridge_compare.compare(
+            source.load(), truth=signals, progress=progress, **settings
+        )
+    output.deliver(comparison.presentation())
+    if comparison.failed:
+        raise click.exceptions.Exit(1)
+
+
+@click.command()
+@click.option("--replications", type=int, default=100, show_default=True)
+@click.option(
+    "--design",
+    type=click.Choice(["paper", "paper-unit"]),
+    default="paper",
+    help="paper-unit brings the precision matrix to a unit diagonal first.",
+)
+@click.option(
+    "--initial",
+    type=click.Choice(["cv", "scaled", "adjusted"]),
+    default="cv",
+    help="The initial fit of the debiased lasso; cv is hdi's default, and ours.",
+)
+@clikit.output_options(plot=True)
+@clikit.run_options
+@clikit.scheduler_option
+def reproduce(output: clikit.Output, **settings: Any) -> None:
+    """Run the paper's simulation beside its published figures.
+
+    \b
+    Example:
+      fncbridge reproduce --plot s_hat.png
+    """
+    output.check()
+    with clikit.progress_display() as progress:
+        reproduction = fncbridge_compare.reproduce(progress=progress, **settings)
+    output.deliver(reproduction.presentation())

@@ -1,0 +1,212 @@
+"""Several methods on one dataset."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from fncbridge import FncWarning
+from fncbridge.contracts import Progress
+from fncbridge.report import (
+    Block,
+    Grid,
+    Panel,
+    Presentation,
+    axes_for,
+    json_text,
+    label,
+    number,
+    versions,
+)
+from fncbridge.study import Bench, Outcome, score
+
+if TYPE_CHECKING:
+    import os
+
+    from matplotlib.axes import Axes
+
+FORMAT_VERSION = 1
+
+
+def compare(
+    X: Any,
+    y: Any = None,
+    methods: str | Sequence[str] | None = None,
+    *,
+    truth: Iterable[str | int] | None = None,
+    epsilon: float = 0.1,
+    min_effect: float | None = None,
+    adjust: Any = None,
+    missing: Literal["error", "drop", "mean"] = "error",
+    seed: int = 0,
+    jobs: int | None = None,
+    progress: Progress | None = None,
+) -> Comparison:
+    """Run `methods`, such as "lasso:rule=min", on data as `fncbridge.select` takes them.
+
+    The default is fnc, lasso and knockoff. `min_effect` is the setting of spike-in, and adds it.
+    `truth` has the names or positions of the real signals.
+    """
+    labels = [methods] if isinstance(methods, str) else list(methods or ["fnc,lasso,knockoff"])
+    bench = Bench(X, y, adjust, missing)
+    signals = None
+    if truth is not None:
+        signals = bench.positions([truth] if isinstance(truth, str) else truth)
+    if min_effect is not None and not any("spike-in" in text for text in labels):
+        labels.append("spike-in")
+    outcomes = bench.run(
+        labels, epsilon=epsilon, min_effect=min_effect, seed=seed, jobs=jobs, progress=progress
+    )
+    settings = {
+        "data": bench.settings,
+        "methods": {outcome.label: outcome.options for outcome in outcomes},
+        "seed": seed,
+        "versions": versions(),
+    }
+    comparison = Comparison(bench, outcomes, signals, settings)
+    for message in comparison.warnings:
+        warnings.warn(message, FncWarning, stacklevel=2)
+    return comparison
+
+
+class Comparison:
+    """What `compare` returns."""
+
+    def __init__(
+        self,
+        bench: Bench,
+        outcomes: list[Outcome],
+        truth: list[int] | None,
+        settings: dict[str, Any],
+    ) -> None:
+        self.names, self._n, self._truth = bench.names, bench.n, truth
+        self.settings = settings
+        self._outcomes = outcomes
+        self.selected = {
+            o.label: [self.names[j] for j in o.selected] for o in outcomes if o.error is None
+        }
+        """Names by method, strongest first."""
+        self.failed = {o.label: o.error for o in outcomes if o.error is not None}
+        self.warnings = bench.warnings + [f"{m} failed. {why}" for m, why in self.failed.items()]
+
+    def summary(self) -> pd.DataFrame:
+        """A row for each method: its count and time and, with the truth, its errors."""
+        rows = []
+        for outcome in self._outcomes:
+            row: dict[str, Any] = {"method": outcome.label, "count": None, "seconds": None}
+            if outcome.error is None:
+                row |= {"count": len(outcome.selected), "seconds": outcome.seconds}
+            if self._truth is not None:
+                scored = asdict(score(outcome.selected, self._truth))
+                for key in ("fnp", "fdp", "f_measure"):
+                    row[key] = scored[key] if outcome.error is None else None
+            rows.append(row | {"error": outcome.error})
+        return pd.DataFrame(rows).astype({"count": "Int64", "seconds": float})
+
+    def to_frame(self) -> pd.DataFrame:
+        """Which method selected which variable: those that any did or should, most agreed first."""
+        marks = {method: np.isin(self.names, chosen) for method, chosen in self.selected.items()}
+        votes = sum(marks.values(), np.zeros(len(self.names)))
+        if self._truth is not None:
+            marks["truth"] = np.isin(np.arange(len(self.names)), self._truth)
+        strongest_first = [j for outcome in self._outcomes for j in outcome.selected.tolist()]
+        shown = sorted(
+            dict.fromkeys(strongest_first + (self._truth or [])), key=lambda j: -votes[j]
+        )
+        return pd.DataFrame({"name": self.names, **marks}).iloc[shown]
+
+    def overlaps(self) -> pd.DataFrame:
+        """How many variables each pair of methods shares."""
+        marks = self.to_frame()[list(self.selected)].astype(np.int64)
+        return marks.T @ marks
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """The overlaps, shaded by the share of the row's selection."""
+        ax = axes_for(ax)
+        counts, places = self.overlaps().to_numpy(), range(len(self.selected))
+        ax.set_title("Variables selected by both")
+        if not self.selected:
+            return ax
+        shares = counts / np.maximum(np.diag(counts), 1)[:, None]
+        image = ax.imshow(shares, cmap="Blues", vmin=0, vmax=1, aspect="auto")
+        ax.figure.colorbar(image, ax=ax, label="share of the row's selection")
+        for (row, column), count in np.ndenumerate(counts):
+            ink = "white" if shares[row, column] > 0.55 else "black"
+            ax.text(column, row, f"{count:,}", ha="center", va="center", color=ink)
+        labels = [label(method, 24) for method in self.selected]
+        ax.set_xticks(places, labels, rotation=30, ha="right")
+        ax.set_yticks(places, labels)
+        return ax
+
+    def save_report(self, path: str | os.PathLike[str]) -> None:
+        """Write a self-contained HTML page."""
+        self.presentation().save_report(path)
+
+    def presentation(self, rows: int = 1000) -> Presentation:
+        frame = self.to_frame()
+        marked = [[name, *("x" * bool(m) for m in marks)] for name, *marks in frame.values[:rows]]
+        tables: list[Block] = [Grid(["variable", *frame.columns[1:]], marked)] if marked else []
+        if len(frame) > rows:
+            tables.append(f"... and {len(frame) - rows:,} more. CSV and JSON have them all.")
+        return Presentation(
+            title="Comparison of methods",
+            finding=self._finding(frame),
+            tables=tables,
+            frame=lambda: frame,
+            json=lambda: json_text(self._document(frame)),
+            panels=[Panel("How many variables each pair of methods shares.", self.plot)],
+            warnings=self.warnings,
+            settings=self.settings,
+        )
+
+    def _finding(self, frame: pd.DataFrame) -> list[Block]:
+        marks = frame[list(self.selected)]
+        summary = self.summary().drop(columns="error")
+        heads = ["method", "selected", "seconds", "FNP", "FDP", "F-measure"][: summary.shape[1]]
+        counts = [
+            [method, "failed", *["-"] * len(rest)]
+            if method in self.failed
+            else [method, f"{count:,}", *(number(value, ".2f") for value in rest)]
+            for method, count, *rest in summary.itertuples(index=False)
+        ]
+        blocks: list[Block] = [
+            f"Of {len(self.names):,} variables, from {self._n:,} samples, "
+            f"{marks.any(axis=1).sum():,} were selected by some method and "
+            f"{marks.all(axis=1).sum() if self.selected else 0:,} by every one that ran.",
+            Grid(heads, counts),
+            *(f"{outcome.label}: {note}" for outcome in self._outcomes for note in outcome.notes),
+        ]
+        if len(self.selected) > 1:
+            shared = [
+                [str(method), *map(str, row)] for method, *row in self.overlaps().itertuples()
+            ]
+            blocks.append(Grid(["in common", *self.selected], shared))
+        return blocks
+
+    def _document(self, frame: pd.DataFrame) -> dict[str, Any]:
+        methods = self.summary().assign(
+            selected=[self.selected.get(outcome.label) for outcome in self._outcomes],
+            notes=[list(outcome.notes) for outcome in self._outcomes],
+        )
+        return {
+            "format_version": FORMAT_VERSION,
+            "n": self._n,
+            "p": len(self.names),
+            "methods": methods,
+            "overlaps": self.overlaps().to_dict(),
+            "truth": self._truth and [self.names[j] for j in self._truth],
+            "warnings": self.warnings,
+            "settings": self.settings,
+            "variables": frame,
+        }
+
+    def __repr__(self) -> str:
+        return self.presentation(rows=20).text()
+
+    def _repr_html_(self) -> str:
+        return self.presentation(rows=20).html()

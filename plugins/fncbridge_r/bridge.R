@@ -1,0 +1,83 @@
+# The R side of the bridge. hdi_scores() comes from r_reference/hdi_stages.R.
+
+# Runs a function with its messages dropped, and its warnings and error returned as text.
+guarded_call <- function(name, arguments) {
+  gathering_warnings(function() do.call(name, arguments))
+}
+
+gathering_warnings <- function(work) {
+  raised <- NULL
+  failure <- NULL
+  value <- withCallingHandlers(
+    tryCatch(work(), error = function(e) {
+      failure <<- conditionMessage(e)
+      NULL
+    }),
+    warning = function(w) {
+      raised <<- union(raised, conditionMessage(w))
+      invokeRestart("muffleWarning")
+    },
+    message = function(m) invokeRestart("muffleMessage")
+  )
+  list(value = value, warnings = raised, error = failure)
+}
+
+is_installed <- function(name) nzchar(system.file(package = name))
+
+loaded_version <- function(name) {
+  loadNamespace(name)
+  as.character(packageVersion(name))
+}
+
+# hdi fits twelve glmnet paths for each column, so a few of them foretell the whole.
+hdi_expected_seconds <- function(x) {
+  loadNamespace("glmnet")
+  fit_column <- function(j) predict(glmnet::glmnet(x[, -j], x[, j]), x[, -j])
+  fit_column(1)
+  sampled <- round(seq(1, ncol(x), length.out = 5))
+  12 * ncol(x) * system.time(lapply(sampled, fit_column))[["elapsed"]] / length(sampled)
+}
+
+# Keeping the random state makes each later fit equal to set.seed(seed); lasso.proj(x, y).
+hdi_prepare <- function(x, seed, cores, do.ZnZ) {
+  library(hdi)
+  set.seed(seed)
+  scores <- hdi_scores(x, cores, do.ZnZ)
+  versions <- sapply(c("base", "hdi", "glmnet"), loaded_version, simplify = FALSE)
+  c(scores, list(random_state = .Random.seed, versions = versions))
+}
+
+hdi_fit <- function(x, y, Z, random_state, betainit, sigma, robust) {
+  library(hdi)
+  assign(".Random.seed", random_state, globalenv())
+  fit <- lasso.proj(
+    x, y, Z = Z, betainit = betainit, sigma = sigma, robust = robust, suppress.grouptesting = TRUE
+  )
+  list(estimate = fit$bhat, se = fit$se, initial = fit$betahat, sigma = fit$sigmahat)
+}
+
+hdi_z_batch <- function(responses, cores, ...) {
+  library(hdi)
+  if (.Platform$OS.type == "windows") cores <- 1
+  fits <- parallel::mclapply(seq_len(nrow(responses)), function(i) {
+    gathering_warnings(function() with(hdi_fit(y = responses[i, ], ...), estimate / se))
+  }, mc.cores = cores)
+  for (fit in fits) if (!is.null(fit$error)) stop(fit$error)
+  for (text in unique(unlist(lapply(fits, `[[`, "warnings")))) warning(text)
+  do.call(rbind, lapply(fits, `[[`, "value"))
+}
+
+lasso_coefficients <- function(x, y, seed, rule) {
+  set.seed(seed)
+  as.vector(coef(glmnet::cv.glmnet(x, y), s = rule))[-1]
+}
+
+knockoff_selection <- function(x, y, seed, fdr, method, offset) {
+  set.seed(seed)
+  result <- knockoff::knockoff.filter(
+    x, y, fdr = fdr, offset = offset,
+    knockoffs = function(x) knockoff::create.second_order(x, method = method),
+    statistic = function(x, knockoffs, y) knockoff::stat.glmnet_coefdiff(x, knockoffs, y, cores = 1)
+  )
+  result$selected[order(result$statistic[result$selected], decreasing = TRUE)]
+}

@@ -1,0 +1,67 @@
+"""The checks behind `fncbridge doctor`."""
+
+from importlib.metadata import PackageNotFoundError, version
+from typing import NamedTuple
+
+from fncbridge import FncError
+from fncbridge_r import installation, session
+
+_R_PACKAGES = {
+    "glmnet": "r-lasso, hdi and knockoff",
+    "hdi": "--backend hdi, validate on your data",
+    "knockoff": "r-knockoff",
+}
+_EXTRAS = {
+    "plot": (["matplotlib"], "--plot, --report"),
+    "formats": (["openpyxl", "pyarrow", "rdata"], "xlsx, Parquet and R files"),
+    "sklearn": (["scikit-learn"], "FNCSelector"),
+    "dask": (["distributed"], "--scheduler"),
+}
+
+
+class Check(NamedTuple):
+    component: str
+    needed_for: str
+    version: str | None
+    cure: str | None
+    """None if the component works."""
+
+
+def diagnose() -> list[Check]:
+    return [*_r_checks(), *(_extra(name, *about) for name, about in _EXTRAS.items())]
+
+
+def _r_checks() -> list[Check]:
+    r = installation.r_version()
+    fault = session.unavailable("base")
+    if r is None:
+        fault = "Install R first; this command will then name the rpy2 that fits it."
+    checks = [
+        Check(
+            "R",
+            "everything in R",
+            r and ".".join(map(str, r)),
+            None if r else installation.INSTALL_R,
+        ),
+        Check("rpy2", "everything in R", installation.rpy2_version(), fault),
+    ]
+    for name, needed_for in _R_PACKAGES.items():
+        found, cure = None, installation.install_packages([name])
+        if fault:
+            cure = f"Cannot be checked until R and rpy2 work. {cure}"
+        elif not session.unavailable(name):
+            try:
+                [found] = session.call("loaded_version", name=name).value
+            except FncError as error:
+                cure = f"Installed, but it does not load. {error} {cure}"
+        checks.append(Check(f"R package {name}", needed_for, found, None if found else cure))
+    return checks
+
+
+def _extra(name: str, packages: list[str], needed_for: str) -> Check:
+    try:
+        found = ", ".join(f"{package} {version(package)}" for package in packages)
+    except PackageNotFoundError:
+        cure = f'Run in the fncbridge checkout: pip install ".[{name}]"'
+        return Check(f"extra {name}", needed_for, None, cure)
+    return Check(f"extra {name}", needed_for, found, None)

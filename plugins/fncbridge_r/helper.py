@@ -1,0 +1,82 @@
+"""The process in which R runs: reads calls from its parent and writes the answers.
+
+It uses rpy2's low-level interface, which is the same in 3.5 and 3.6 and needs no conversion rules.
+"""
+
+import os
+import pickle
+import signal
+import sys
+import threading
+import time
+from typing import Any
+
+import numpy as np
+
+
+def main(sources: list[str]) -> None:
+    answers = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # whatever R prints must not get into the answers
+    threading.Thread(target=_follow_parent, args=(os.getppid(),), daemon=True).start()
+
+    from rpy2 import rinterface
+    from rpy2.rinterface_lib import embedded
+
+    embedded.set_initoptions(("fncbridge", "--quiet", "--no-save", "--no-restore"))
+    rinterface.initr()
+    for source in sources:
+        rinterface.baseenv["source"](_to_r(rinterface, source))
+    while True:
+        try:
+            request = pickle.load(sys.stdin.buffer)
+        except EOFError:
+            return
+        reply = None
+        if request is not None:
+            arguments = (_to_r(rinterface, part) for part in request)
+            reply = _from_r(rinterface, rinterface.globalenv["guarded_call"](*arguments))
+        pickle.dump(reply, answers)
+        answers.flush()
+
+
+def _follow_parent(parent: int) -> None:
+    """A killed parent must not leave R computing for an hour."""
+    while os.getppid() == parent:
+        time.sleep(0.3)
+    os.killpg(os.getpid(), signal.SIGKILL)
+
+
+def _to_r(r: Any, value: Any) -> Any:
+    if value is None:
+        return r.NULL
+    if isinstance(value, dict):
+        return r.baseenv["list"](**{name: _to_r(r, item) for name, item in value.items()})
+    array = np.asarray(value)
+    kinds = {
+        "b": r.BoolSexpVector,
+        "i": r.IntSexpVector,
+        "f": r.FloatSexpVector,
+        "U": r.StrSexpVector,
+    }
+    vector = kinds[array.dtype.kind](array.ravel(order="F").tolist())
+    if array.ndim > 1:
+        vector.do_slot_assign("dim", r.IntSexpVector(array.shape))
+    return vector
+
+
+def _from_r(r: Any, value: Any) -> Any:
+    kind = r.RTYPES(value.typeof).name
+    if kind == "NILSXP":
+        return None
+    if kind == "VECSXP":
+        return {name: _from_r(r, item) for name, item in zip(value.names, value, strict=True)}
+    if kind == "STRSXP":
+        return [str(item) for item in value]
+    # Through doubles, so that an NA arrives as NaN.
+    array = np.array(r.baseenv["as.double"](value).memoryview())
+    shape = _from_r(r, r.baseenv["dim"](value))
+    return array if shape is None else array.reshape(shape.astype(int), order="F")
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

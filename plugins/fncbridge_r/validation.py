@@ -1,0 +1,185 @@
+"""`validate`: does the native backend agree with R's hdi?"""
+
+from __future__ import annotations
+
+import os
+import warnings
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from fncbridge import FncWarning, InputError, UnavailableError
+from fncbridge.contracts import Context, Progress
+from fncbridge.report import (
+    COLOURS,
+    MARKERS,
+    Block,
+    Grid,
+    Panel,
+    Presentation,
+    axes_for,
+    json_text,
+    label,
+    versions,
+)
+from fncbridge.study import Bench
+from fncbridge_r import session
+from fncbridge_r.hdi import before_long_run
+from fncbridge_r.stages import Z_TOLERANCE, Agreement, Case, compare_stages, recorded_cases
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_DRAWS = 1000
+
+
+def validate(
+    X: Any = None,
+    y: Any = None,
+    *,
+    backend: str = "native",
+    epsilon: float = 0.1,
+    seed: int = 0,
+    jobs: int | None = None,
+    progress: Progress | None = None,
+) -> Validation:
+    """Compare with hdi: live on data as `fncbridge.select` takes them, or else as recorded.
+
+    Another `backend` can be checked if it takes the options of the native one.
+    """
+    notes: list[str] = []
+    if X is None:
+        if epsilon != 0.1:
+            raise InputError("The recordings were made at epsilon 0.1. Give data to use another.")
+        cases = list(recorded_cases())
+    else:
+        bench = Bench(X, y)
+        case, raised = _live_case(bench, epsilon, seed, jobs)
+        cases, notes = [case], [*bench.warnings, *raised]
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", FncWarning)  # about the selections, not their agreement
+        found = [compare_stages(c, backend, seed=seed, jobs=jobs, progress=progress) for c in cases]
+    return Validation(found, live=X is not None, backend=backend, warnings=notes)
+
+
+def _live_case(
+    bench: Bench, epsilon: float, seed: int, jobs: int | None
+) -> tuple[Case, tuple[str, ...]]:
+    if not 0 < epsilon < 1 or seed < 0 or (jobs is not None and jobs != -1 and jobs < 1):
+        raise InputError("epsilon must be between 0 and 1, seed at least 0 and jobs at least 1.")
+    if reason := session.unavailable("hdi"):
+        raise UnavailableError(
+            f"Validating on your data needs hdi; without data, recordings are used. {reason}"
+        )
+    x, y = bench.problem.x * bench.problem.scale, bench.problem.y
+    noise = Context(seed).rng("null draws").standard_normal((_DRAWS, len(y))).T
+    cores = before_long_run(x, (os.cpu_count() or 1) if jobs in (None, -1) else jobs or 1)
+    r, raised = session.call(
+        "hdi_stages", x=x, y=y, noise=noise, seed=session.r_seed(seed), epsilon=epsilon, cores=cores
+    )
+    name = os.path.basename(bench.settings.get("file") or "your data")  # noqa: PTH119
+    return Case(name, x, y, bench.problem_names, noise, r), raised
+
+
+class Validation:
+    """What `validate` returns."""
+
+    def __init__(
+        self, cases: list[Agreement], *, live: bool, backend: str, warnings: Sequence[str]
+    ) -> None:
+        self._cases, self._backend = cases, backend
+        self.live, self.warnings = live, list(warnings)
+        self.passed = all(stage.agrees for case in cases for stage in case.stages)
+
+    def to_frame(self) -> pd.DataFrame:
+        """Each difference beside its tolerance."""
+        return pd.DataFrame(
+            {"case": case.case, **stage._asdict(), "agrees": stage.agrees}
+            for case in self._cases
+            for stage in case.stages
+        )
+
+    def plot(self, ax: Axes | None = None, *, differences: bool = False) -> Axes:
+        """Our z against hdi's, given its penalties; or their differences."""
+        ax = axes_for(ax)
+        for case, colour, marker in zip(self._cases, COLOURS, MARKERS, strict=False):
+            heights = case.z - case.r_z if differences else case.z
+            ax.plot(
+                case.r_z, heights, marker, color=colour, markersize=4, fillstyle="none",
+                label=label(case.case), rasterized=True,
+            )  # fmt: skip
+        if differences:
+            ax.axhspan(-Z_TOLERANCE, Z_TOLERANCE, color="0.92", label="tolerance")
+            ax.set(title="Difference from hdi", ylabel=f"{label(self._backend)} z minus hdi z")
+        else:
+            ax.axline((0, 0), slope=1, color="0.6", linewidth=0.8, zorder=0)
+            ax.set(title="z, given hdi's penalties", ylabel=f"{label(self._backend)} z")
+        ax.set_xlabel("hdi z")
+        ax.legend(fontsize=8, ncols=2 if differences else 1)
+        return ax
+
+    def presentation(self) -> Presentation:
+        frame, r = self.to_frame(), self._cases[0].r_versions
+        source = "run live" if self.live else f"in {len(self._cases)} recordings (R was not run)"
+        failures = int((~frame["agrees"]).sum())
+        verdict = f"DISAGREES at {failures} of {len(frame)} checks" if failures else "agrees"
+        document = {
+            "format_version": 1,
+            "passed": self.passed,
+            "source": "live" if self.live else "recordings",
+            "backend": self._backend,
+            "versions": versions() | r,
+            "warnings": self.warnings,
+            "cases": [
+                {
+                    key: getattr(case, key)
+                    for key in ("case", "seconds", "r_seconds", "on_threshold")
+                }
+                for case in self._cases
+            ],
+            "stages": frame,
+        }
+        return Presentation(
+            title="Validation against hdi",
+            finding=[
+                f"The {self._backend} backend {verdict} with hdi {r['hdi']} (glmnet {r['glmnet']}, "
+                f"R {r['R']}), {source}. Both sides had the same folds and null draws."
+            ],
+            tables=[block for case in self._cases for block in self._blocks(case)],
+            frame=lambda: frame,
+            json=lambda: json_text(document),
+            panels=[
+                Panel("Our z against hdi's.", self.plot),
+                Panel("Their differences.", lambda ax: self.plot(ax, differences=True)),
+            ],
+            warnings=self.warnings,
+        )
+
+    def _blocks(self, case: Agreement) -> list[Block]:
+        rows = [
+            [
+                s.stage,
+                f"{s.difference:.2g}",
+                f"{s.tolerance:.2g}",
+                s.measure,
+                "ok" if s.agrees else "DIFFERS",
+            ]
+            for s in case.stages
+        ]
+        recorded = "" if self.live else " when recorded"
+        blocks: list[Block] = [
+            f"{case.case}: {case.seconds:.2f} s here, {case.r_seconds:.1f} s in R{recorded}.",
+            Grid(["stage", "difference", "tolerance", "in", ""], rows, left=(0, 3, 4)),
+        ]
+        if case.on_threshold:
+            blocks.append(
+                f"On the threshold, so selected by one side only: {', '.join(case.on_threshold)}."
+            )
+        return blocks
+
+    def __repr__(self) -> str:
+        return self.presentation().text()
+
+    def _repr_html_(self) -> str:
+        return self.presentation().html()
