@@ -18,7 +18,7 @@ from fncbridge.text import listing
 
 Kind = Literal["backend", "calibrator", "s_estimator", "selector", "command"]
 KINDS: tuple[Kind, ...] = ("backend", "calibrator", "s_estimator", "selector", "command")
-Made = TypeVar("Made")
+Made_co = TypeVar("Made_co", covariant=True)
 
 
 @dataclass(frozen=True)
@@ -44,10 +44,10 @@ class Offer:
 
 
 @dataclass(frozen=True)
-class Part(Generic[Made]):
+class Part(Generic[Made_co]):
     """A part in use, with what is needed to record it and to name it when it fails."""
 
-    instance: Made
+    instance: Made_co
     kind: Kind
     name: str
     package: str

@@ -95,7 +95,7 @@ class Result:
         return pd.DataFrame(
             {
                 "name": self.names,
-                "rank": pd.Series(spread(positions + 1.0)).astype("Int64"),
+                "rank": pd.Series(spread(positions.astype(np.float64) + 1)).astype("Int64"),
                 "z": self.z,
                 **{key: evidence.estimates.get(key, absent) for key in ESTIMATES},
                 "pvalue": spread(pvalues),

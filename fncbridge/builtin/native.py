@@ -108,9 +108,10 @@ class PreparedNative:
     def statistics(self, y: Floats) -> Statistics:
         fit = self._debias(y[None], self.context, noise=False)
         size = np.count_nonzero(fit.initial)
-        crowded = (
-            f"The initial lasso kept {size} variables from {len(y)} rows. The standard errors "
-            "assume far fewer, and may be too small; initial=scaled or initial=adjusted is safer."
+        crowded = self.options.initial == "cv" and size > len(y) / 4
+        absorbed = (
+            f"The initial lasso kept {size} variables from {len(y)} rows. So large a fit shrinks "
+            "every z and shortens the list; the option initial=adjusted corrects for that."
         )
         return Statistics(
             z=fit.estimate[0] / fit.se[0],
@@ -123,7 +124,7 @@ class PreparedNative:
                 "lasso_lambda": float(fit.penalty[0]),
                 "lasso_size": int(size),
             },
-            warnings=(crowded,) if self.options.initial == "cv" and size > len(y) / 2 else (),
+            warnings=(absorbed,) if crowded else (),
         )
 
     def z_batch(self, responses: Floats, *, noise: bool) -> Floats:

@@ -4,13 +4,14 @@ from typing import Any
 import click
 
 from fncbridge import clikit
+from fncbridge.clikit.bundles import Decorator
 from fncbridge.errors import InputError
 from fncbridge.text import listing
 
 _DESIGNS = ["paper", "paper-unit", "toeplitz", "block", "independent"]
 
 
-def _choice(name: str, choices: list[str], help: str) -> Any:
+def _choice(name: str, choices: list[str], help: str) -> Decorator:
     return click.option(name, type=click.Choice(choices), default=choices[0], help=help)
 
 

@@ -31,7 +31,8 @@ class Adjustment:
         free = self._reflect(centred)
         padded = np.vstack([np.zeros(free.shape[1]), free])
         mirror = _mirror(np.ones(len(padded)))
-        return padded - np.outer(mirror, mirror @ padded)
+        rotated: Floats = padded - np.outer(mirror, mirror @ padded)
+        return rotated
 
     def _reflect(self, columns: Floats) -> Floats:
         """Turn each covariate in turn onto the first row, and drop that row."""

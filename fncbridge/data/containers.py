@@ -86,5 +86,5 @@ def _as_table(member: Any, source: str, stem: str) -> Table:
 
 def _width(member: Any) -> int:
     """The columns of a vector or matrix; 0 for anything else."""
-    shape = getattr(member, "shape", ())
+    shape: tuple[int, ...] = getattr(member, "shape", ())
     return 1 if len(shape) == 1 else shape[1] if len(shape) == 2 else 0

@@ -1,7 +1,8 @@
 """Arrays, sparse matrices and data frames as tables. The caller's objects are only read."""
 
 from dataclasses import replace
-from numbers import Number
+from decimal import Decimal
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -19,7 +20,7 @@ def as_table(data: Any, source: str, stem: str = "V") -> Table:
     """A vector becomes one column, named `stem` unless it has a name."""
     if isinstance(data, Table):
         return data
-    shape = getattr(data, "shape", None) or ()
+    shape: tuple[int, ...] = getattr(data, "shape", ())
     if len(shape) == 2:
         require_memory(16 * shape[0] * shape[1], f"Holding {source}", "Filter the columns first")
     if isinstance(data, pd.Series):
@@ -42,7 +43,7 @@ def _as_array(data: Any, source: str) -> np.ndarray[Any, Any]:
     if hasattr(data, "toarray"):
         data = data.toarray()
     if np.ma.isMaskedArray(data):
-        data = data.astype(np.float64).filled(np.nan)
+        data = np.ma.filled(data.astype(np.float64), np.nan)
     try:
         array = np.asarray(data)
         if array.dtype.kind == "U" and not isinstance(data, np.ndarray):
@@ -76,7 +77,7 @@ def _mixed(column: pd.Series) -> tuple[Floats, list[str | None]]:
     for row, (cell, absent) in enumerate(zip(column, column.isna(), strict=True)):
         if absent:
             continue
-        if isinstance(cell, Number | np.bool_) and not (categorical or np.iscomplexobj(cell)):
+        if isinstance(cell, Real | Decimal | np.bool_) and not categorical:
             values[row] = cell
         elif str(cell).strip().lower() not in MISSING:
             text[row] = str(cell).strip()

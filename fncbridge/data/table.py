@@ -119,7 +119,7 @@ class Table:
 def side_by_side(tables: Sequence[Table]) -> Table:
     """The columns of tables that have the same rows."""
     names: list[str] = []
-    text = {}
+    text: dict[int, list[str | None]] = {}
     for table in tables:
         text |= {len(names) + j: cells for j, cells in table.text.items()}
         names += table.names

@@ -32,7 +32,7 @@ class _CompileNotice(event.Listener):
         if ours and not self.given:
             self.given = True
             logging.getLogger("fncbridge").warning(
-                "Compiling the lasso solver. This takes some seconds, on the first run only."
+                "Compiling the lasso solver. This takes some seconds and is kept for later runs."
             )
 
     def on_end(self, ended: Any) -> None:

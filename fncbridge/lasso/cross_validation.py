@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from fncbridge.arrays import Floats, Ints, blocks, standardise
+from fncbridge.arrays import Bools, Floats, Ints, blocks, standardise
 from fncbridge.context import Context
 from fncbridge.lasso.solver import Fold, Solutions
 
@@ -129,7 +129,7 @@ def _mean_and_spread(squares: tuple[Floats, ...]) -> tuple[Floats, Floats]:
     return mean, np.sqrt((units - mean[:, :, None]) ** 2 @ weights / (len(weights) - 1))
 
 
-def _path_ended(explained: Floats) -> Floats:
+def _path_ended(explained: Floats) -> Bools:
     """Whether, by each penalty, the fit is all but perfect or has stopped improving."""
     gain = np.diff(explained, axis=1, prepend=0.0)
     stops = (explained > 0.999) | (gain < 1e-5 * explained)
@@ -139,4 +139,5 @@ def _path_ended(explained: Floats) -> Floats:
 
 def _ceiling(error: Floats, spread: Floats, standard_errors: int) -> Floats:
     best = np.arange(len(error)), error.argmin(axis=1)
-    return error[best] + standard_errors * spread[best]
+    ceiling: Floats = error[best] + standard_errors * spread[best]
+    return ceiling

@@ -116,7 +116,7 @@ def _solve_locally(
     solve_path(
         np.dot(local, local.T),
         covariance,
-        np.int64(-1),
+        int(np.int64(-1)),  # typed, or Numba would compile a second copy for the literal
         penalties,
         tolerance,
         np.arange(held),
@@ -184,7 +184,7 @@ def _count_optimal(
     Row i of `products` is X'r for solution i, and `weights` turns it into the gradient.
     """
     steps, p = products.shape
-    proven = steps
+    proven: int = steps
     for step in range(steps):
         for i in range(sizes[step]):
             products[step, support[step, i]] = 0.0

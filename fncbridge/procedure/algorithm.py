@@ -36,6 +36,6 @@ def run(
 def _fits_perfectly(problem: Problem, z: Floats) -> bool:
     count = min(len(problem.y) // 2, _MOST_COLUMNS_IN_A_PERFECT_FIT)
     strongest = problem.x[:, np.argsort(-np.abs(z))[:count]]
-    triangle = np.linalg.qr(np.column_stack([strongest, problem.y]), mode="r")
+    triangle = np.asarray(np.linalg.qr(np.column_stack([strongest, problem.y]), mode="r"))
     # The last diagonal entry is the length of the residual. Allow for data saved in six digits.
     return bool(abs(triangle[-1, -1]) < 1e-5 * np.linalg.norm(problem.y))

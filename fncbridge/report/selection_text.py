@@ -98,10 +98,8 @@ def _sensitivity(sensitivity: Sensitivity, any_selected: bool) -> list[Block]:
 def tables(results: Sequence[Result], most: int) -> list[Block]:
     """The longest of the selections, strongest first."""
     longest = max(results, key=lambda result: len(result.selected))
-    count = len(longest.selected)
-    if count == 0:
-        return []
-    frame = longest.to_frame().iloc[longest.selected[:most]]
+    count, everything = len(longest.selected), longest.to_frame()
+    frame = everything.iloc[longest.selected[:most]] if count else everything.nsmallest(5, "rank")
     cells = {
         "rank": [str(rank) for rank in frame["rank"]],
         "variable": list(frame["name"]),
@@ -114,12 +112,15 @@ def tables(results: Sequence[Result], most: int) -> list[Block]:
         cells["95% interval"] = [f"{number(low)} to {number(high)}" for low, high in bounds]
     cells["p"] = list(map(_pvalue, frame["pvalue"]))
     cells["Holm p"] = list(map(_pvalue, frame["pvalue_holm"]))
-    cells["est. FNP"] = [number(fnp, ".2f") for fnp in frame["fnp_hat"]]
+    if longest.s_hat:
+        cells["est. FNP"] = [number(fnp, ".2f") for fnp in frame["fnp_hat"]]
     if len(results) > 1:
         for result in results:
             inside = len(result.selected)
             cells[f"at {result.epsilon:g}"] = ["x" * (row < inside) for row in range(len(frame))]
     grid = Grid(list(cells), list(zip(*cells.values(), strict=True)), left=(1,))
+    if count == 0:
+        return ["None is selected. The strongest variables are:", grid]
     rest = f"... and {count - most:,} more. CSV, JSON and to_frame() have them all."
     return [grid, rest] if count > most else [grid]
 

@@ -111,7 +111,7 @@ class Comparison:
     def to_frame(self) -> pd.DataFrame:
         """Which method selected which variable: those that any did or should, most agreed first."""
         marks = {method: np.isin(self.names, chosen) for method, chosen in self.selected.items()}
-        votes = sum(marks.values(), np.zeros(len(self.names)))
+        votes = np.sum([np.zeros(len(self.names)), *marks.values()], axis=0)
         if self._truth is not None:
             marks["truth"] = np.isin(np.arange(len(self.names)), self._truth)
         strongest_first = [j for outcome in self._outcomes for j in outcome.selected.tolist()]
@@ -189,10 +189,9 @@ class Comparison:
         return blocks
 
     def _document(self, frame: pd.DataFrame) -> dict[str, Any]:
-        methods = self.summary().assign(
-            selected=[self.selected.get(outcome.label) for outcome in self._outcomes],
-            notes=[list(outcome.notes) for outcome in self._outcomes],
-        )
+        methods = self.summary()
+        methods["selected"] = methods["method"].map(self.selected)
+        methods["notes"] = pd.Series([list(outcome.notes) for outcome in self._outcomes])
         return {
             "format_version": FORMAT_VERSION,
             "n": self._n,

@@ -64,7 +64,7 @@ class Knockoff:
 def estimate_correlation(x: Floats) -> Floats:
     """Of standardised columns: the sample's, or if that is singular, Schafer and Strimmer's."""
     n, p = x.shape
-    sample = x.T @ x / (n - 1)
+    sample: Floats = x.T @ x / (n - 1)
     if p < n and np.linalg.eigvalsh(sample)[0] > 1e-8:
         return sample
     # The intensity is sum Var(r_ij) / sum r_ij^2 over i != j.

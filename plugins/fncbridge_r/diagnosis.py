@@ -40,7 +40,7 @@ def _r_checks() -> list[Check]:
         Check(
             "R",
             "everything in R",
-            r and ".".join(map(str, r)),
+            ".".join(map(str, r)) if r else None,
             None if r else installation.INSTALL_R,
         ),
         Check("rpy2", "everything in R", installation.rpy2_version(), fault),

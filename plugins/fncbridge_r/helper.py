@@ -72,6 +72,8 @@ def _from_r(r: Any, value: Any) -> Any:
         return {name: _from_r(r, item) for name, item in zip(value.names, value, strict=True)}
     if kind == "STRSXP":
         return [str(item) for item in value]
+    if len(value) == 0:
+        return np.empty(0)
     # Through doubles, so that an NA arrives as NaN.
     array = np.array(r.baseenv["as.double"](value).memoryview())
     shape = _from_r(r, r.baseenv["dim"](value))

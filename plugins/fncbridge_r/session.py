@@ -78,8 +78,8 @@ class _Helper:
                     self.process.kill()
                 else:
                     os.killpg(self.process.pid, signal.SIGKILL)
-        with suppress(BrokenPipeError), self.process, self._log:
-            pass  # closes the pipes and the log, and waits
+        with suppress(BrokenPipeError), self.process:  # closes the pipes, and waits
+            self._log.close()
 
 
 class _Session:
