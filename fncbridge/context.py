@@ -7,7 +7,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence, Sized
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import TypeVar
 
@@ -44,6 +44,10 @@ class Context:
     def alone(self) -> Context:
         """The context for work that already runs on one of the workers."""
         return Context(self.seed)
+
+    def sized_for(self, cells: int) -> Context:
+        """For brief steps on this many numbers. On few, threads cost more than they save."""
+        return self if cells > 2**16 else replace(self, jobs=1)
 
     def map(
         self, work: Callable[[Item], Output], items: Iterable[Item], label: str = ""

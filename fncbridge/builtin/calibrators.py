@@ -23,7 +23,7 @@ class Gaussian:
                 "Use the refit or the permutation calibrator."
             )
         noise = _normal_rows(draws, len(y), _rows_per_block(max(model.p, len(y))), context)
-        return context.map(model.project, noise)
+        return context.sized_for(len(y) * model.p).map(model.project, noise)
 
 
 class Refit:

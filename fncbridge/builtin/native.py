@@ -11,9 +11,10 @@ from fncbridge.context import Context
 from fncbridge.contracts import Statistics
 from fncbridge.errors import InputError
 from fncbridge.lasso import nodewise
-from fncbridge.lasso.cross_validation import Rule, choose_penalties, draw_folds, make_folds
+from fncbridge.lasso.cross_validation import Rule, choose_penalties, draw_folds
+from fncbridge.lasso.fold import Fold
+from fncbridge.lasso.paths import Paths
 from fncbridge.lasso.scaled import scaled_penalties
-from fncbridge.lasso.solver import Fold
 from fncbridge.options import positive
 
 
@@ -52,13 +53,14 @@ class Native:
 
     def prepare(self, x: Floats, context: Context) -> "PreparedNative":
         columns, scales = standardise(x)
+        whole = Fold(columns)
         made: dict[bytes, list[Fold]] = {}
 
         def folds(given: Sequence[int] | None, option: str) -> list[Fold]:
             labels = draw_folds(len(x), context) if given is None else np.array(given)
             _check_folds(labels.tolist(), len(x), option)
             if labels.tobytes() not in made:
-                made[labels.tobytes()] = make_folds(columns, labels, context)
+                made[labels.tobytes()] = whole.split(labels, context)
             return made[labels.tobytes()]
 
         by_folds = self.initial != "scaled" and self.lasso_lambda is None
@@ -67,7 +69,6 @@ class Native:
         penalty = self.nodewise_lambda or search(
             folds(self.nodewise_folds, "nodewise_folds"), context
         )
-        whole = Fold(columns)
         scores = nodewise.nodewise_scores(whole, penalty, context)
         local = Context(context.seed, context.jobs)  # fit to keep: no display, no connection
         return PreparedNative(self, whole, lasso_folds, scales, scores.T, penalty, local)
@@ -141,11 +142,12 @@ class PreparedNative:
         return choose_penalties(self.whole, self.folds, responses, rule, context, noise=noise)
 
     def _debias(self, responses: Floats, context: Context, *, noise: bool) -> _Debiased:
-        options, (n, p) = self.options, self.scores.shape
+        options, n = self.options, len(self.scores)
         penalties = self._penalties(responses, context, noise)
-        fits = self.whole.solve(responses, penalties[:, None])
-        residuals = self.whole.residuals(responses, fits)[:, 0]
-        dof = np.full(fits.sizes.shape, n) if options.initial == "scaled" else n - 1 - fits.sizes
+        paths = Paths(self.whole, responses)
+        sizes, residuals = paths.advance(penalties[:, None])
+        residuals = residuals[:, 0]
+        dof = np.full(sizes.shape, n) if options.initial == "scaled" else n - 1 - sizes
         if options.sigma is not None:
             sigma = np.full(dof.shape, options.sigma)
         elif (dof < 1).any():
@@ -163,5 +165,5 @@ class PreparedNative:
             se = inflation * np.sqrt(squares - products**2 / n) / n
         else:
             se = sigma * np.sqrt(np.einsum("ij,ij->j", self.scores, self.scores)) / n
-        initial = fits.dense(p)
+        initial = paths.coefficients()
         return _Debiased(initial + inflation * products / n, se, initial, sigma[:, 0], penalties)

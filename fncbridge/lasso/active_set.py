@@ -17,6 +17,8 @@ from fncbridge.lasso import cholesky
 from fncbridge.lasso.compiled import kernel
 
 FAILED = -1
+TOLERANCE = 1e-10
+"""How far a gradient may exceed the penalty, for a target of unit variance."""
 # A column this close (in squared distance) to the span of the active ones counts as inside it.
 _DEPENDENT = 1e-11
 
@@ -27,7 +29,6 @@ def solve_path(
     covariance: Floats,
     skip: int,
     penalties: Floats,
-    tolerance: float,
     start_support: Ints,
     start_values: Floats,
     support: Ints,
@@ -60,7 +61,7 @@ def solve_path(
             )
             solved = size
             entering = _worst(gram, covariance, active, coef, size, skip, gradient)
-            if abs(gradient[entering]) <= penalty + tolerance:
+            if abs(gradient[entering]) <= penalty + TOLERANCE:
                 sizes[step] = size
                 break
             direction = math.copysign(1.0, gradient[entering])
@@ -220,7 +221,6 @@ def solve_batch(
     covariances: Floats,
     skip: Ints,
     penalties: Floats,
-    tolerances: Floats,
     support: Ints,
     values: Floats,
     sizes: Ints,
@@ -232,7 +232,6 @@ def solve_batch(
             covariances[t],
             skip[t],
             penalties[t],
-            tolerances[t],
             support[t, 0, : sizes[t, 0]],
             values[t, 0, : sizes[t, 0]],
             support[t, 1:],

@@ -1,14 +1,15 @@
 """The cross-validated lasso, with glmnet's penalties, stopping rule and standard errors."""
 
 from dataclasses import dataclass
-from functools import partial
+from operator import methodcaller
 from typing import Literal
 
 import numpy as np
 
 from fncbridge.arrays import Bools, Floats, Ints, blocks, standardise
 from fncbridge.context import Context
-from fncbridge.lasso.solver import Fold, Solutions
+from fncbridge.lasso.fold import Fold
+from fncbridge.lasso.paths import Paths
 
 Rule = Literal["1se", "min"]
 
@@ -44,18 +45,15 @@ def cv_lasso(
     columns, _ = standardise(x)
     labels = draw_folds(len(y), context) if fold_labels is None else fold_labels
     whole, targets = Fold(columns), (y - y.mean())[None]
-    folds = make_folds(columns, labels, context)
+    folds = whole.split(labels, context)
     penalty = choose_penalties(whole, folds, targets, rule, context, depth=depth)
-    coefficients = whole.solve(targets, penalty[:, None]).dense(len(columns))
-    return LassoFit(coefficients[0], float(penalty[0]))
+    path = Paths(whole, targets)
+    path.advance(penalty)
+    return LassoFit(path.coefficients()[0], float(penalty[0]))
 
 
 def draw_folds(n: int, context: Context) -> Ints:
     return context.rng("folds").permutation(np.arange(n) % FOLDS)
-
-
-def make_folds(columns: Floats, labels: Ints, context: Context) -> list[Fold]:
-    return list(context.map(lambda label: Fold(columns, labels != label), np.unique(labels)))
 
 
 def penalty_ratios(n: int, p: int, depth: float | None = None) -> Floats:
@@ -79,45 +77,37 @@ def choose_penalties(
     to the end: signals that mask each other can bring the error down again late.
     """
     p, n = whole.columns.shape
+    context = context.sized_for(n * p)
     # A hair above the largest gradient, so that rounding cannot admit a variable at the top.
     tops = np.abs(targets @ whole.columns.T).max(axis=1) / n * (1 + 1e-12)
     grid = np.maximum(tops, 1e-12 * targets.std(axis=1))[:, None] * penalty_ratios(n, p, depth)
     error, spread = np.full(grid.shape, np.inf), np.zeros(grid.shape)
     explained = np.zeros(grid.shape)
     going = np.arange(len(targets))
-    starts: list[Solutions | None] = [None] * (len(folds) + 1)
+    paths = [Paths(fold, targets) for fold in (whole, *folds)]
     legs = blocks(PENALTIES, _PENALTIES_PER_NOISE_LEG if noise else _PENALTIES_PER_LEG)
     for leg in context.track(legs, "Cross-validating the lasso", len(legs)):
-        walk = partial(_walk, targets[going], grid[going, leg])
-        paths, squares = zip(
-            *context.map(walk, list(zip([whole, *folds], starts, strict=True))), strict=True
-        )
-        error[going, leg], spread[going, leg] = _mean_and_spread(squares[1:])
-        explained[going, leg] = 1 - squares[0].mean(axis=2) / targets[going].var(axis=1)[:, None]
+        fit, *held_out = context.map(methodcaller("advance", grid[going, leg]), paths)
+        error[going, leg], spread[going, leg] = _mean_and_spread([s.residuals**2 for s in held_out])
+        explained[going, leg] = 1 - fit.residuals.var(axis=2) / targets[going].var(axis=1)[:, None]
         # A fit with no residual degrees of freedom can give no noise level.
-        error[going, leg] = np.where(paths[0].sizes < n - 1, error[going, leg], np.inf)
+        error[going, leg] = np.where(fit.sizes < n - 1, error[going, leg], np.inf)
         ended = _path_ended(explained[going, : leg.stop])
         error[going, 1 : leg.stop] = np.where(ended[:, :-1], np.inf, error[going, 1 : leg.stop])
         unfinished = ~ended[:, -1]
         if noise:
             unfinished &= error[going, leg.stop - 1] <= _ceiling(error[going], spread[going], 2)
-        going, starts = going[unfinished], [path.last(unfinished) for path in paths]
+        going = going[unfinished]
         if len(going) == 0:
             break
+        for path in paths:
+            path.keep(unfinished)
     ceiling = _ceiling(error, spread, 1 if rule == "1se" else 0)
     chosen: Floats = grid[np.arange(len(grid)), (error <= ceiling[:, None]).argmax(axis=1)]
     return chosen
 
 
-def _walk(
-    targets: Floats, penalties: Floats, task: tuple[Fold, Solutions | None]
-) -> tuple[Solutions, Floats]:
-    fold, start = task
-    path = fold.solve(targets, penalties, start=start)
-    return path, fold.residuals(targets, path) ** 2
-
-
-def _mean_and_spread(squares: tuple[Floats, ...]) -> tuple[Floats, Floats]:
+def _mean_and_spread(squares: list[Floats]) -> tuple[Floats, Floats]:
     """The cross-validated error and its standard error, from each fold's squared residuals."""
     counts = np.array([fold.shape[2] for fold in squares])
     if counts.mean() < 3:  # too few rows in a fold for its mean to be the unit

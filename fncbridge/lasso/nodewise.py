@@ -10,7 +10,8 @@ import numpy as np
 from fncbridge.arrays import Floats, Ints, blocks
 from fncbridge.context import Context
 from fncbridge.lasso.cross_validation import PENALTIES, penalty_ratios
-from fncbridge.lasso.solver import Fold, Solutions, batch_size
+from fncbridge.lasso.fold import Fold
+from fncbridge.lasso.paths import Paths
 
 _COLUMNS_PER_FOLD = 64
 _COLUMNS_FOR_GRID = 256
@@ -22,7 +23,7 @@ _LABEL = "Choosing the nodewise penalty"
 def nodewise_scores(whole: Fold, penalty: float, context: Context) -> Floats:
     """One score Z_j in each row, scaled so that Z_j'x_j = n for the standardised column."""
     p, n = whole.columns.shape
-    pieces = blocks(p, batch_size(p, 64 if n * p < 2**21 else 32))
+    pieces = blocks(p, _batch_size(p, n))
     work = partial(_score_block, penalty=penalty * _to_own_units(n))
     scores = np.empty((p, n))
     outputs = context.distribute(work, whole, pieces, "Nodewise regressions")
@@ -33,8 +34,8 @@ def nodewise_scores(whole: Fold, penalty: float, context: Context) -> Floats:
 
 def _score_block(whole: Fold, piece: slice, penalty: float) -> Floats:
     targets = whole.columns[piece]
-    fits = whole.solve(targets, np.array([penalty]), np.arange(piece.start, piece.stop))
-    residuals = whole.residuals(targets, fits)[:, 0]
+    paths = Paths(whole, targets, np.arange(piece.start, piece.stop))
+    residuals = paths.advance(np.array([penalty])).residuals[:, 0]
     scores: Floats = residuals / (residuals * targets).mean(axis=1, keepdims=True)
     return scores
 
@@ -47,17 +48,17 @@ def quick_penalty(folds: list[Fold], context: Context) -> float:
     """
     columns = folds[0].columns
     p, n = columns.shape
+    context = context.sized_for(n * p)
     rng = context.rng("nodewise columns")
     grid = _penalty_grid(columns, rng.permutation(p)[:_COLUMNS_FOR_GRID])[::_STRIDE]
     # Dealing from one shuffled deck uses the columns as evenly as possible.
     samples = np.resize(rng.permutation(p), (len(folds), min(p, _COLUMNS_PER_FOLD)))
-    starts: list[Solutions | None] = [None] * len(folds)
+    paths = list(context.map(_start, list(zip(folds, samples, strict=True))))
     errors = np.empty(0)
     legs = blocks(len(grid), 2)
     for leg in context.track(legs, _LABEL, len(legs)):
-        tasks = list(zip(folds, samples, starts, strict=True))
-        ends, fold_errors = zip(*context.map(partial(_walk, grid[leg]), tasks), strict=True)
-        starts, errors = list(ends), np.append(errors, np.mean(fold_errors, axis=0))
+        by_fold = list(context.map(partial(_errors, penalties=grid[leg]), paths))
+        errors = np.append(errors, np.mean(by_fold, axis=0))
         if errors[-1] > _CLEAR_RISE * errors.min():
             break
     return _vertex(grid[: len(errors)], errors) / _to_own_units(n)
@@ -68,27 +69,31 @@ def exhaustive_penalty(folds: list[Fold], context: Context) -> float:
     columns = folds[0].columns
     p, n = columns.shape
     grid = _penalty_grid(columns, np.arange(p))
-    tasks = [(fold, np.arange(p)[piece], None) for piece in blocks(p, 8) for fold in folds]
-    total = np.zeros(len(grid))
-    for (_, sample, _), (_, errors) in zip(
-        tasks, context.map(partial(_walk, grid), tasks, _LABEL), strict=True
-    ):
-        total += len(sample) * errors
-    return float(grid[total.argmin()]) / _to_own_units(n)
+    tasks = [(fold, np.arange(p)[piece]) for piece in blocks(p, 8) for fold in folds]
+    totals = context.map(lambda task: len(task[1]) * _errors(_start(task), grid), tasks, _LABEL)
+    return float(grid[np.argmin(sum(totals))]) / _to_own_units(n)
 
 
-def _walk(penalties: Floats, task: tuple[Fold, Ints, Solutions | None]) -> tuple[Solutions, Floats]:
-    fold, sample, start = task
-    targets = fold.columns[sample]
-    path = fold.solve(targets, penalties, sample, start)
-    return path.last(), (fold.residuals(targets, path) ** 2).mean(axis=(0, 2))
+def _start(task: tuple[Fold, Ints]) -> Paths:
+    fold, sample = task
+    return Paths(fold, fold.columns[sample], skip=sample)
+
+
+def _errors(paths: Paths, penalties: Floats) -> Floats:
+    errors: Floats = (paths.advance(penalties).residuals ** 2).mean(axis=(0, 2))
+    return errors
+
+
+def _batch_size(p: int, n: int) -> int:
+    """Columns to solve together: more where X outgrows the cache, but within bounded memory."""
+    return max(min(64 if n * p < 2**20 else 256, 2**23 // p), 8)
 
 
 def _penalty_grid(columns: Floats, sample: Ints) -> Floats:
     """Evenly spaced quantiles of the penalties that glmnet would try for these columns."""
     p, n = columns.shape
     tops = np.empty(len(sample))
-    for piece in blocks(len(sample), batch_size(p, 64)):
+    for piece in blocks(len(sample), _batch_size(p, n)):
         correlations = np.abs(columns[sample[piece]] @ columns.T) / n
         correlations[np.arange(len(correlations)), sample[piece]] = 0.0
         tops[piece] = correlations.max(axis=1)

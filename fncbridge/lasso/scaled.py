@@ -5,7 +5,8 @@ from statistics import NormalDist
 import numpy as np
 
 from fncbridge.arrays import Floats
-from fncbridge.lasso.solver import Fold, Solutions
+from fncbridge.lasso.fold import Fold
+from fncbridge.lasso.paths import Paths
 
 _SMALLEST_VARIANCE_SHARE = 1e-12
 
@@ -29,11 +30,11 @@ def scaled_penalties(whole: Fold, targets: Floats) -> Floats:
     level = quantile_level(n, p) * np.sqrt(n / (n - 1))
     variance: Floats = targets.var(axis=1)
     floor = _SMALLEST_VARIANCE_SHARE * variance
-    start: Solutions | None = None
+    paths = Paths(whole, targets)
     earlier = None
     for _ in range(200):
-        start = whole.solve(targets, level * np.sqrt(variance)[:, None], start=start)
-        left = np.maximum((whole.residuals(targets, start)[:, 0] ** 2).mean(axis=1), floor)
+        residuals = paths.advance(level * np.sqrt(variance)[:, None]).residuals
+        left = np.maximum(residuals[:, 0].var(axis=1), floor)
         if (np.abs(left - variance) <= 1e-10 * variance).all():
             break
         following = left

@@ -3,17 +3,19 @@
 Slot 0 of a target's output is its starting point, and slot i + 1 the solution at penalty i. Its
 `cursor` counts the solutions proven optimal, `resume` is the slot to go on from, and its row of
 `pull` ranks the columns by how near they are to entering.
+
+The check multiplies in single precision, which is twice as fast, and then computes again in
+double precision every gradient that rounding could have put on the wrong side of the penalty.
 """
 
 import numpy as np
 
-from fncbridge.arrays import Floats, Ints
-from fncbridge.lasso.active_set import largest, solve_path
+from fncbridge.arrays import Floats, Ints, Singles
+from fncbridge.lasso.active_set import TOLERANCE, largest, solve_path
 from fncbridge.lasso.compiled import kernel
 
 STEPS_PER_CHECK = 5
-_SPARE_COLUMNS = 40
-_BINS = 256
+_SPARE_COLUMNS = 32
 
 
 @kernel
@@ -23,9 +25,8 @@ def advance(
     means: Floats,
     inverse_scales: Floats,
     targets: Floats,
-    pull: Floats,
+    pull: Singles,
     penalties: Floats,
-    tolerances: Floats,
     cursor: Ints,
     resume: Ints,
     support: Ints,
@@ -41,7 +42,7 @@ def advance(
         if first < last:
             _solve_locally(
                 columns, mask, means, inverse_scales, targets[t], pull[t],
-                penalties[t, first:last], tolerances[t],
+                penalties[t, first:last],
                 support[t, slot, : sizes[t, slot]], values[t, slot, : sizes[t, slot]],
                 support[t, first + 1 :], values[t, first + 1 :], sizes[t, first + 1 :],
                 residuals[rows:],
@@ -52,29 +53,83 @@ def advance(
 
 @kernel
 def review(
-    products: Floats,
+    columns: Floats,
     weights: Floats,
+    residuals: Floats,
+    products: Singles,
     skip: Ints,
-    pull: Floats,
+    pull: Singles,
     penalties: Floats,
-    tolerances: Floats,
     cursor: Ints,
     resume: Ints,
     support: Ints,
     sizes: Ints,
 ) -> None:
-    """Move each cursor past the solutions that `products` = X'residuals proves optimal."""
-    row = 0
+    """Move each cursor past the solutions that are optimal over all columns, and refresh `pull`.
+
+    `products` is about X'residuals, and `weights` turn that into the gradient.
+    """
+    row, p = 0, len(columns)
+    rough_weights = weights.astype(np.float32)
+    heaviest = weights[largest(weights)]
     for t in range(len(cursor)):
         first = cursor[t]
         last = min(first + STEPS_PER_CHECK, penalties.shape[1])
-        if first < last:
-            cursor[t] += _count_optimal(
-                products[row : row + last - first], weights, skip[t], penalties[t, first:last],
-                tolerances[t], support[t, first + 1 :], sizes[t, first + 1 :], pull[t],
-            )  # fmt: skip
-            resume[t] = min(cursor[t] + 1, last)
-            row += last - first
+        violator = -1
+        for step in range(first, last):
+            rough = products[row]
+            for i in range(sizes[t, step + 1]):
+                rough[support[t, step + 1, i]] = 0.0
+            if skip[t] >= 0:
+                rough[skip[t]] = 0.0
+            # Up to the first failure, only the latest solution matters; after it, all do.
+            per_penalty = np.float32(1.0 / penalties[t, step])
+            carried = np.float32(violator >= 0)
+            for j in range(p):
+                rough[j] = abs(rough[j]) * rough_weights[j]
+                pull[t, j] = max(carried * pull[t, j], rough[j] * per_penalty)
+            if violator < 0:
+                limit = penalties[t, step] + 2.0 * TOLERANCE
+                violator = _find_violator(columns, weights, heaviest, residuals[row], rough, limit)
+                cursor[t] += violator < 0
+            row += 1
+        if violator >= 0:  # admitting it guarantees progress, so put it on top
+            pull[t, violator] = np.float32(1.01) * _peak(pull[t])
+        resume[t] = min(cursor[t] + 1, last)
+
+
+@kernel
+def _find_violator(
+    columns: Floats,
+    weights: Floats,
+    heaviest: float,
+    residual: Floats,
+    rough: Singles,
+    limit: float,
+) -> int:
+    """A column whose gradient is truly above `limit`, or -1 if there is none."""
+    n = len(residual)
+    # The worst that single precision can do to a sum of n products, for columns of length sqrt(n).
+    rounding = (n + 8) * 2.0**-24 * heaviest * np.sqrt(n * np.dot(residual, residual))
+    doubtful = limit - rounding
+    if _peak(rough) >= doubtful:
+        for j in range(len(rough)):
+            if rough[j] >= doubtful and rough[j] > 0.0:
+                exact = 0.0
+                for row in range(n):
+                    exact += columns[j, row] * residual[row]
+                if abs(exact) * weights[j] > limit:
+                    return j
+    return -1
+
+
+@kernel
+def _peak(values: Singles) -> np.float32:
+    """The largest of values that are not negative, by their bit patterns, which vectorises."""
+    bits, top = values.view(np.int32), np.int32(0)
+    for j in range(len(bits)):
+        top = max(top, bits[j])
+    return np.int32(top).view(np.float32)
 
 
 @kernel
@@ -84,9 +139,8 @@ def _solve_locally(
     means: Floats,
     inverse_scales: Floats,
     target: Floats,
-    pull: Floats,
+    pull: Singles,
     penalties: Floats,
-    tolerance: float,
     start_support: Ints,
     start_values: Floats,
     support: Ints,
@@ -118,7 +172,6 @@ def _solve_locally(
         covariance,
         int(np.int64(-1)),  # typed, or Numba would compile a second copy for the literal
         penalties,
-        tolerance,
         np.arange(held),
         start_values,
         support,
@@ -136,75 +189,36 @@ def _solve_locally(
 
 
 @kernel
-def _choose(pull: Floats, held: Ints, spare: int) -> Ints:
-    """The `held` columns, then the one that pulls hardest, then up to `spare` of the next.
-
-    A histogram finds the cut in one pass; which of several near-equals get in does not matter.
-    """
-    chosen = np.empty(len(held) + spare, np.int64)
-    for i in range(len(held)):
+def _choose(pull: Singles, held: Ints, spare: int) -> Ints:
+    """The `held` columns, the one that pulls hardest, and about `spare` of the next."""
+    chosen = np.empty(len(held) + 1 + spare + spare // 4, np.int64)
+    size = len(held)
+    for i in range(size):
         chosen[i] = held[i]
         pull[held[i]] = 0.0
-    hardest = largest(pull)
-    size, top = len(held), pull[hardest]
+    top = _peak(pull)
     if top == 0.0:
         return chosen[:size]
-    chosen[size], pull[hardest] = hardest, 0.0
-    size += 1
-    counts = np.zeros(_BINS + 1, np.int64)
-    per_unit = _BINS / top
+    # Bisect for a cut: counting vectorises, so a few passes beat one sort or selection.
+    low, high = np.float32(0.0), top
+    for _ in range(12):
+        cut, count = np.float32(0.5) * (low + high), np.int32(0)
+        for j in range(len(pull)):
+            count = np.int32(count + np.int32(pull[j] > cut))
+        if count > spare + spare // 4:
+            low = cut
+        elif count < spare - spare // 4:
+            high = cut
+        else:
+            low = cut
+            break
+    room = len(chosen) - 1  # the last place is kept for the hardest
     for j in range(len(pull)):
-        counts[np.uint64(pull[j] * per_unit)] += 1
-    cut, room = _BINS, spare - 1
-    while cut > 0 and counts[cut] < room:
-        room -= counts[cut]
-        cut -= 1
-    lowest, safe = cut / per_unit, (cut + 1) / per_unit
-    for j in range(len(pull)):
-        if pull[j] > lowest and size < len(chosen) and (pull[j] >= safe or room > 0):
-            room -= pull[j] < safe
+        if pull[j] > low and (size < room or pull[j] == top):
             chosen[size] = j
             size += 1
+            if pull[j] == top:
+                room = len(chosen)
+            if size == len(chosen):
+                break
     return chosen[:size]
-
-
-@kernel
-def _count_optimal(
-    products: Floats,
-    weights: Floats,
-    skip: int,
-    penalties: Floats,
-    tolerance: float,
-    support: Ints,
-    sizes: Ints,
-    pull: Floats,
-) -> int:
-    """Count the leading solutions that are optimal over all columns, and refresh `pull`.
-
-    Row i of `products` is X'r for solution i, and `weights` turns it into the gradient.
-    """
-    steps, p = products.shape
-    proven: int = steps
-    for step in range(steps):
-        for i in range(sizes[step]):
-            products[step, support[step, i]] = 0.0
-        if skip >= 0:
-            products[step, skip] = 0.0
-        if proven == steps:
-            violations, limit = 0, penalties[step] + 2.0 * tolerance
-            for j in range(p):
-                violations += abs(products[step, j]) * weights[j] > limit
-            if violations > 0:
-                proven = step
-    first = min(proven, steps - 1)
-    for j in range(p):
-        pull[j] = abs(products[first, j]) * weights[j]
-    if first < steps - 1:
-        # Look ahead too, but keep the worst violator on top: admitting it guarantees progress.
-        worst = largest(pull)
-        for step in range(first + 1, steps):
-            ratio = penalties[first] / penalties[step]
-            for j in range(p):
-                pull[j] = max(pull[j], abs(products[step, j]) * weights[j] * ratio)
-        pull[worst] = 1.01 * pull[largest(pull)]
-    return proven

@@ -15,6 +15,7 @@ from fncbridge.registry import Part
 
 LEVEL = 0.05
 """For Holm's procedure in the guard, and for the test that nothing matters."""
+_USUAL_BLOCK = 50
 
 
 @dataclass(frozen=True)
@@ -59,13 +60,14 @@ def calibrate(z: Floats, model: NullModel, rule: Rule, context: Context) -> Cali
     ranks = np.unique(np.geomspace(1, model.p, 60).round().astype(np.int64))
 
     def summarise(block: Floats) -> tuple[Floats, Floats, Floats]:
-        null = Ranked(checked(block, (len(block), model.p), rule.calibrator, "null statistics"))
+        ranked = Ranked(checked(block, (len(block), model.p), rule.calibrator, "null statistics"))
         with estimator.blame():
-            own = np.array(estimator.instance.bounding_statistic(null))
+            own = np.array(estimator.instance.bounding_statistic(ranked))
         own = checked(own, (len(block), *own.shape[1:]), estimator, "a bounding statistic")
-        return own, higher_criticism(null), null.magnitudes[:, ranks - 1]
+        return own, higher_criticism(ranked), ranked.magnitudes[:, ranks - 1]
 
-    summaries = context.map(summarise, _null_blocks(model, rule, context))
+    null = _null_blocks(model, rule, context)
+    summaries = context.sized_for(_USUAL_BLOCK * model.p).map(summarise, null)
     bounding, null_v, magnitudes = map(np.concatenate, zip(*summaries, strict=True))
 
     observed = Ranked(z)

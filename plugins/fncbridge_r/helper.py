@@ -66,7 +66,7 @@ def _to_r(r: Any, value: Any) -> Any:
 
 def _from_r(r: Any, value: Any) -> Any:
     kind = r.RTYPES(value.typeof).name
-    if kind == "NILSXP":
+    if kind not in ("VECSXP", "STRSXP", "REALSXP", "INTSXP", "LGLSXP"):
         return None
     if kind == "VECSXP":
         return {name: _from_r(r, item) for name, item in zip(value.names, value, strict=True)}

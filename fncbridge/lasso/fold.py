@@ -1,0 +1,74 @@
+"""A design restricted to some training rows, with the work that all its targets share."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from fncbridge.arrays import Bools, Floats, Ints, Singles
+from fncbridge.context import Context
+from fncbridge.lasso.compiled import kernel
+
+GRAM_LIMIT = 1000
+
+
+class Fold:
+    """`columns` has one standardised variable in each row, and is shared, never copied.
+
+    On the training rows (by default all) they are standardised again, as glmnet does.
+    """
+
+    def __init__(
+        self, columns: Floats, train: Bools | None = None, rough: Singles | None = None
+    ) -> None:
+        p, n = columns.shape
+        train = np.ones(n, dtype=bool) if train is None else train
+        self.columns = columns
+        self.rough = columns.astype(np.float32) if rough is None else rough
+        self.mask, self.count = train.astype(np.float64), int(train.sum())
+        self.means, self.inverse_scales = _moments(columns, self.mask)
+        self.weights = self.inverse_scales / self.count
+        """What turns a column's product with a residual into its gradient."""
+        self.judged = np.flatnonzero(~train) if self.count < n else np.arange(n)
+        """The rows on which residuals are reported: those held out, or else all."""
+        self.judged_columns = self._rescaled(~train) if self.count < n else columns
+        self.gram: Floats | None = None
+        if p <= GRAM_LIMIT:
+            rows = self._rescaled(train)
+            self.gram = rows @ rows.T / self.count
+
+    def split(self, labels: Ints, context: Context) -> list[Fold]:
+        """A fold for each label, which holds out the rows that bear it."""
+        masks = [labels != label for label in np.unique(labels)]
+        context = context.sized_for(self.columns.size)
+        return list(context.map(lambda train: Fold(self.columns, train, self.rough), masks))
+
+    def _rescaled(self, rows: Bools) -> Floats:
+        return _gather(self.columns, np.flatnonzero(rows), self.means, self.inverse_scales)
+
+
+@kernel
+def _moments(columns: Floats, mask: Floats) -> tuple[Floats, Floats]:
+    """Means and inverse scales on the training rows; zero for a column constant there."""
+    p, n = columns.shape
+    means, inverse_scales, count = np.empty(p), np.zeros(p), 0.0
+    for row in range(n):
+        count += mask[row]
+    for j in range(p):
+        total = squares = 0.0
+        for row in range(n):
+            total += columns[j, row] * mask[row]
+        means[j] = mean = total / count
+        for row in range(n):
+            squares += (columns[j, row] - mean) * (columns[j, row] - mean) * mask[row]
+        if squares > 1e-11 * count * mean * mean and squares > 1e-20 * count:
+            inverse_scales[j] = np.sqrt(count / squares)
+    return means, inverse_scales
+
+
+@kernel
+def _gather(columns: Floats, rows: Ints, means: Floats, inverse_scales: Floats) -> Floats:
+    gathered = np.empty((len(columns), len(rows)))
+    for j in range(len(columns)):
+        for i in range(len(rows)):
+            gathered[j, i] = (columns[j, np.uint64(rows[i])] - means[j]) * inverse_scales[j]
+    return gathered
