@@ -57,9 +57,12 @@ def read_delimited(content: bytes, form: Format, source: str, id_name: str | Non
 
 def _merit(rows: Iterator[Row], delimiter: str) -> tuple[float, bool]:
     """How well a delimiter cuts the first lines: the share of their text that ends up numbers."""
-    sample = []
-    with suppress(InputError):
-        sample = take_sample(row for row in rows if any(map(str.strip, row.cells)))
+
+    def until_damage() -> Iterator[Row]:
+        with suppress(InputError):  # the real reading will report it
+            yield from (row for row in rows if any(map(str.strip, row.cells)))
+
+    sample = take_sample(until_damage())
     if not sample:
         return -1.0, False
     width = usual_width(sample)
@@ -75,7 +78,9 @@ def _merit(rows: Iterator[Row], delimiter: str) -> tuple[float, bool]:
         for cell in row.cells[:200]:
             total += len(cell.strip())
             numeric += len(cell.strip()) * (len(row.cells) == width and looks_numeric(cell))
-    return numeric / max(total, 1), delimiter != _WHOLE_LINE
+    # Spaces and commas also occur inside names and numbers, so the others are better evidence.
+    weight = 2 if delimiter in "\t;|" else 1
+    return weight * numeric / max(total, 1), delimiter != _WHOLE_LINE
 
 
 def _split(lines: Iterator[tuple[int, str]], delimiter: str, source: str) -> Iterator[Row]:

@@ -1,5 +1,6 @@
 """Where the table starts among the rows of a text file or a sheet, and what its columns are."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -93,7 +94,7 @@ def _is_header(first: Row, later: Row, width: int, source: str) -> bool:
     if len(first.cells) == width - 1 and not looks_numeric(later.cells[0]):
         return True
     numbers = [tidy(cell) for cell in first.cells if looks_numeric(cell)]
-    if not numbers:
+    if not numbers or any(re.fullmatch(r"0\d+", number) for number in numbers):  # "007"
         return True
     repeats = len(set(numbers)) < len(numbers)
     if repeats or any(number.startswith("-") for number in numbers):

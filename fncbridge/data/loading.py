@@ -139,5 +139,7 @@ def _not_found(name: str, role: str, data: Table, others: list[Table]) -> str:
         cure = "That is a file: give it as --response-file."
     else:
         cure = nearest(name, [known for table in (*others, data) for known in table.names])
+    if not data.named:
+        cure = " ".join([cure, *data.notes])
     where = " or ".join(table.source for table in (data, *others))
     return f"There is no column {name!r} in {where} to use as {role}. {cure}"

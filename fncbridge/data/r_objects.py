@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fncbridge.data.containers import Columns
+from fncbridge.data.source import check_cells
 from fncbridge.data.table import numbered
 from fncbridge.errors import import_extra
 
@@ -14,7 +15,20 @@ def read_r_objects(content: bytes) -> dict[str, Any]:
     """The objects by name; None for one that is not data."""
     parser = import_extra("rdata.parser", "formats", "Reading R's files")
     workspace = content.startswith(b"RD")
-    root = parser.parse_data(content, extension=".rda" if workspace else ".rds").object
+    expanders = parser.DEFAULT_ALTREP_MAP
+
+    def expand_sequence(state: Any) -> Any:
+        # rdata's own expansion drops the last two numbers of a falling sequence such as 12:1.
+        length, start, step = state.value
+        check_cells(int(length), "An R sequence")
+        info, _ = expanders[b"compact_realseq"](state)
+        return info, start + step * np.arange(length)
+
+    root = parser.parse_data(
+        content,
+        extension=".rda" if workspace else ".rds",
+        altrep_constructor_dict={**expanders, b"compact_intseq": expand_sequence},
+    ).object
     if not workspace:
         return {"y": _convert(root)}
     return {name: _convert(item) for name, item in _pairs(root).items()}
@@ -54,7 +68,7 @@ def _convert(item: Any) -> Any:
 
 
 def _matrix(values: np.ndarray[Any, Any], attributes: dict[str, Any]) -> Any:
-    matrix = values.reshape(tuple(_resolved(attributes["dim"]).value), order="F")
+    matrix = values.reshape(tuple(map(int, _resolved(attributes["dim"]).value)), order="F")
     if matrix.ndim != 2 or "dimnames" not in attributes:
         return matrix
     rows, columns = (_strings(side) or None for side in _resolved(attributes["dimnames"]).value)

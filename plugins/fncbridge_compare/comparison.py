@@ -122,8 +122,9 @@ class Comparison:
 
     def overlaps(self) -> pd.DataFrame:
         """How many variables each pair of methods shares."""
-        marks = self.to_frame()[list(self.selected)].astype(np.int64)
-        return marks.T @ marks
+        methods = list(self.selected)
+        marks = self.to_frame()[methods].to_numpy(np.int64)
+        return pd.DataFrame(marks.T @ marks, methods, methods)
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """The overlaps, shaded by the share of the row's selection."""

@@ -95,6 +95,11 @@ def compare_stages(case: Case, backend: str, **run: Any) -> Agreement:
     folds = {key: case.array(key).astype(int) for key in ("nodewise_folds", "lasso_folds")}
     penalties = {key: case.number(key) for key in ("nodewise_lambda", "lasso_lambda")}
     searched = fit(search="full", **folds)
+    if absent := [key for key in (*penalties, "sigma") if key not in searched.details]:
+        raise fncbridge.InputError(
+            f"The backend {backend!r} does not report {', '.join(absent)}, so its stages cannot "
+            "be compared. Use `fncbridge compare` for a backend unlike hdi."
+        )
     started = time.perf_counter()
     by_default = fit(**folds)
     seconds = time.perf_counter() - started

@@ -1,0 +1,30 @@
+# R functions that the tests call through the bridge.
+
+echo <- function(value) value
+
+noisy <- function() {
+  cat("chatter\n")
+  message("a message")
+  warning("a warning")
+  42
+}
+
+exact_glmnet <- function(x, y, lambda) {
+  as.vector(glmnet::glmnet(x, y, lambda = lambda, thresh = 1e-20, maxit = 1e8)$beta)
+}
+
+glmnet_choice <- function(x, y, folds) {
+  fit <- glmnet::cv.glmnet(x, y, foldid = folds, thresh = 1e-12)
+  list("1se" = fit$lambda.1se, min = fit$lambda.min)
+}
+
+plain_hdi <- function(x, y, seed, ...) {
+  library(hdi)
+  set.seed(seed)
+  fit <- lasso.proj(x, y, suppress.grouptesting = TRUE, ...)
+  list(estimate = fit$bhat, se = fit$se)
+}
+
+knockoff_sdp <- function(correlation) as.vector(knockoff::create.solve_sdp(correlation))
+
+shrunk_correlation <- function(x) matrix(corpcor::cor.shrink(x, verbose = FALSE), ncol(x))

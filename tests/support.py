@@ -1,0 +1,29 @@
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+
+ROOT = Path(__file__).parent.parent
+DATA = ROOT / "tests" / "data"
+PROGRAM = [sys.executable, "-m", "fncbridge"]
+
+
+def sparse_problem(n, p, effects=(), rho=0.3, seed=0):
+    """Autoregressive columns, of which the first few have these effects; unit noise."""
+    rng = np.random.default_rng(seed)
+    x = rng.standard_normal((n, p))
+    for j in range(1, p):
+        x[:, j] = rho * x[:, j - 1] + np.sqrt(1 - rho**2) * x[:, j]
+    return x, x[:, : len(effects)] @ np.array(effects, dtype=float) + rng.standard_normal(n)
+
+
+def run_program(*arguments, **options):
+    """The command line in a process of its own."""
+    command = [*PROGRAM, *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, timeout=240, **options)
+
+
+def run_python(code, **options):
+    command = [sys.executable, "-c", code]
+    return subprocess.run(command, capture_output=True, text=True, timeout=240, **options)

@@ -1,0 +1,81 @@
+"""A real Dask scheduler and two worker processes, on loopback."""
+
+import os
+import signal
+import socket
+
+import numpy as np
+import pandas as pd
+import pytest
+from distributed import Client, LocalCluster
+
+import fncbridge
+from fncbridge import cluster as fnc_cluster
+from fncbridge.study import simulate
+from support import sparse_problem
+
+LOOPBACK = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": "127.0.0.1:0"}
+
+
+@pytest.fixture(scope="module")
+def client():
+    workers = {"n_workers": 2, "threads_per_worker": 1, "processes": True, "silence_logs": 50}
+    with LocalCluster(**workers, **LOOPBACK) as cluster, Client(cluster) as client:
+        yield client
+
+
+def tasks_done(client):
+    return client.run(lambda dask_worker: dask_worker.state.executed_count)
+
+
+def killing_a_worker(client, label):
+    victims = [min(client.run(os.getpid).values())]
+
+    def progress(stage, done, total):
+        if stage == label and done == 2 and victims:
+            os.kill(victims.pop(), signal.SIGKILL)
+
+    return progress, victims
+
+
+def test_both_workers_share_the_nodewise_blocks_and_x_travels_once(client):
+    x, y = sparse_problem(60, 3000, [2, 2])
+    before = tasks_done(client)
+    result = fncbridge.select(x, y, scheduler=client.scheduler.address)
+    np.testing.assert_array_equal(result.z, fncbridge.select(x, y).z)
+    assert all(count > before[worker] for worker, count in tasks_done(client).items())
+    fetched = client.run(lambda dask_worker: len(dask_worker.transfer_incoming_log))
+    assert max(fetched.values()) <= 1
+
+
+def test_a_worker_killed_during_select_changes_nothing(client):
+    x, y = sparse_problem(60, 4000, [2, 2], rho=0.8)
+    progress, victims = killing_a_worker(client, "Nodewise regressions")
+    result = fncbridge.select(x, y, scheduler=client, progress=progress)
+    assert victims == []
+    np.testing.assert_array_equal(result.z, fncbridge.select(x, y).z)
+
+
+def test_a_worker_killed_during_a_study_changes_nothing(client):
+    client.wait_for_workers(2, timeout=60)
+    options = {"n": 40, "p": 30, "s": 3, "replications": 30, "methods": "fnc,lasso"}
+    progress, victims = killing_a_worker(client, "Simulating")
+    study = simulate(scheduler=client, progress=progress, **options)
+    assert victims == []
+    pd.testing.assert_frame_equal(study.rows, simulate(jobs=1, **options).rows, check_exact=True)
+
+
+def test_an_unreachable_scheduler_is_a_clear_error(cli, small_csv):
+    with socket.socket() as ours:
+        ours.bind(("127.0.0.1", 0))  # held, but not listening
+        address = f"tcp://127.0.0.1:{ours.getsockname()[1]}"
+        cli("select", small_csv, "--response", "y", "--scheduler", address).refused(address)
+
+
+def test_a_scheduler_without_workers_is_a_clear_error(small, monkeypatch):
+    monkeypatch.setattr(fnc_cluster, "_SECONDS_WITHOUT_WORKERS", 0.5)
+    with (
+        LocalCluster(n_workers=0, **LOOPBACK) as empty,
+        pytest.raises(fncbridge.UnavailableError, match="no workers"),
+    ):
+        fncbridge.select(*small, scheduler=empty.scheduler_address)

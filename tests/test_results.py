@@ -1,0 +1,113 @@
+"""Saved results, plots and reports."""
+
+import json
+from html.parser import HTMLParser
+
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib.figure import Figure
+
+import fncbridge
+from fncbridge.study import load_study
+from support import DATA
+
+NAMES = {"a": "<script>alert(1)</script>", "b": r"$\frac{$ and $x_$", "c": "long " * 30 + "name"}
+
+
+@pytest.fixture
+def result(small):
+    x = small[0].rename(columns=NAMES).assign(flat=0, twin=-small[0]["b"])
+    return fncbridge.select(x, small[1], min_effect=1, sensitivity=True, spike_draws=39)
+
+
+class Page(HTMLParser):
+    def __init__(self, html):
+        super().__init__()
+        self.tags, self.text = [], ""
+        self.feed(html)
+
+    def handle_starttag(self, tag, attrs):
+        self.tags.append((tag, dict(attrs)))
+
+    def handle_data(self, data):
+        self.text += data
+
+
+def test_a_saved_result_loads_whole(result, tmp_path):
+    one_sided = fncbridge.screen(np.r_[-6, -5, 7, np.nan, -1:1:30j], sided="less", missing="drop")
+    for original in (result, one_sided, fncbridge.screen(np.linspace(-1, 1, 30))):
+        original.save(tmp_path / "first.json")
+        loaded = fncbridge.load_result(tmp_path / "first.json")
+        loaded.save(tmp_path / "second.json")
+        assert (tmp_path / "first.json").read_text() == (tmp_path / "second.json").read_text()
+        pd.testing.assert_frame_equal(loaded.at(0.4).to_frame(), original.at(0.4).to_frame())
+        assert str(loaded.at(0.4)) == str(original.at(0.4))
+
+
+def test_files_of_format_version_1_still_open(tmp_path):
+    written = json.loads((DATA / "result-v1.json").read_text())
+    loaded = fncbridge.load_result(DATA / "result-v1.json")
+    assert (loaded.selected_names, loaded.groups) == (written["selected"], written["groups"])
+    assert loaded.sensitivity.size == pytest.approx(written["sensitivity"]["size"])
+    assert loaded.at(0.3).selected_names == written["selections"][1]["selected"]
+    loaded.save_report(tmp_path / "page.html")
+    rows = [json.loads(line) for line in (DATA / "study-v1.jsonl").read_text().splitlines()[1:]]
+    assert load_study(DATA / "study-v1.jsonl").rows["fnp"].sum() == pytest.approx(
+        sum(row["fnp"] for record in rows for row in record["rows"])
+    )
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ('{"format_version": 2}', "Upgrade"),
+        ('{"format_version": 1', "not a whole"),
+        ("[]", "not a whole"),
+    ],
+)
+def test_other_files_are_refused(tmp_path, content, message):
+    (tmp_path / "r.json").write_text(content)
+    with pytest.raises(fncbridge.InputError, match=message):
+        fncbridge.load_result(tmp_path / "r.json")
+
+
+def test_saving_never_overwrites_the_data(small_csv):
+    with pytest.raises(fncbridge.InputError, match="is an input"):
+        fncbridge.select(fncbridge.read_data(small_csv, "y")).save(small_csv)
+
+
+def test_plots_draw_the_results_own_numbers_on_the_axes_given(result):
+    figure = Figure()
+    fnp, z, estimates, sensitivity = figure.subplots(1, 4)
+    frame = result.to_frame()
+    distinct = frame.dropna(subset="rank").drop_duplicates("rank").sort_values("rank")
+    assert result.plot_fnp(fnp) is fnp
+    np.testing.assert_allclose(fnp.lines[0].get_ydata(), distinct["fnp_hat"])
+    np.testing.assert_allclose(result.plot_z(z).lines[1].get_ydata()[:3], distinct["z"].abs()[:3])
+    drawn = result.plot_estimates(estimates).lines[0].get_xdata()
+    np.testing.assert_allclose(drawn, frame["estimate"].iloc[result.selected])
+    drawn = result.plot_sensitivity(sensitivity).lines[0].get_ydata()
+    np.testing.assert_allclose(drawn, result.sensitivity.caught)
+    figure.draw_without_rendering()  # would raise if a name were read as mathematics
+
+
+def test_the_report_is_self_contained_and_names_stay_text(result, tmp_path):
+    result.save_report(tmp_path / "page.html")
+    page = Page((tmp_path / "page.html").read_text())
+    assert [name for name in [*NAMES.values(), *result.warnings] if name not in page.text] == []
+    assert not {"script", "link", "a"} & {tag for tag, _ in page.tags}
+    images = [attributes["src"] for tag, attributes in page.tags if tag == "img"]
+    assert [source[:15] for source in images] == ["data:image/png;"] * 4
+    assert f"versions.fncbridge{fncbridge.__version__}" in page.text
+    assert NAMES["a"] in Page(result._repr_html_()).text
+
+
+@pytest.mark.parametrize(
+    ("suffix", "mark"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("pdf", b"%PDF")]
+)
+def test_an_empty_selection_still_plots(cli, small_csv, tmp_path, suffix, mark):
+    nothing = ["--s-estimator", "fixed", "-O", "s=0", "--no-guard"]
+    ran = cli("select", small_csv, "--response", "y", *nothing, "--plot", tmp_path / f"p.{suffix}")
+    assert "None is selected" in ran.out
+    assert (tmp_path / f"p.{suffix}").read_bytes().startswith(mark)
