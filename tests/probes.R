@@ -28,3 +28,8 @@ plain_hdi <- function(x, y, seed, ...) {
 knockoff_sdp <- function(correlation) as.vector(knockoff::create.solve_sdp(correlation))
 
 shrunk_correlation <- function(x) matrix(corpcor::cor.shrink(x, verbose = FALSE), ncol(x))
+
+fork_often <- function(times) {
+  busy <- function(i) for (k in 1:30000) i <- i + k
+  length(replicate(times, parallel::mclapply(1:2, busy, mc.cores = 2))) / 2
+}

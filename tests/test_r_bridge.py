@@ -6,8 +6,10 @@ import os
 import signal
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 
 import numpy as np
+import psutil
 import pytest
 from joblib import Parallel, delayed
 
@@ -71,6 +73,20 @@ class TestBridge:
         with multiprocessing.get_context("fork").Pool(2) as pool:
             assert pool.map_async(r_sum, numbers).get(timeout=120) == expected
         assert r_sum(5.0) == 6
+
+    def test_r_can_fork_its_own_workers(self):
+        assert probe("fork_often", times=100).value[0] == 100
+
+    def test_r_does_not_outlive_a_killed_parent(self):
+        ran = run_python(
+            "import os, threading; from fncbridge_r.session import call\n"
+            "print(int(call('Sys.getpid').value[0]), flush=True)\n"
+            "threading.Timer(0.3, os.kill, (os.getpid(), 9)).start(); call('Sys.sleep', time=600.0)"
+        )
+        with suppress(psutil.NoSuchProcess):
+            r = psutil.Process(int(ran.stdout))
+            psutil.wait_procs([r], timeout=10)
+            assert r.status() == psutil.STATUS_ZOMBIE
 
     @pytest.mark.r("glmnet")
     def test_the_users_own_r_session_is_untouched(self):

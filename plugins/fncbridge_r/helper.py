@@ -7,7 +7,6 @@ import os
 import pickle
 import signal
 import sys
-import threading
 import time
 from typing import Any
 
@@ -15,9 +14,10 @@ import numpy as np
 
 
 def main(sources: list[str]) -> None:
+    if hasattr(os, "fork"):
+        _leave_a_watcher()
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever R prints must not get into the answers
-    threading.Thread(target=_follow_parent, args=(os.getppid(),), daemon=True).start()
 
     from rpy2 import rinterface
     from rpy2.rinterface_lib import embedded
@@ -39,11 +39,18 @@ def main(sources: list[str]) -> None:
         answers.flush()
 
 
-def _follow_parent(parent: int) -> None:
-    """A killed parent must not leave R computing for an hour."""
-    while os.getppid() == parent:
-        time.sleep(0.3)
-    os.killpg(os.getpid(), signal.SIGKILL)
+def _leave_a_watcher() -> None:
+    """Go on in a child, so that this process can end R if our parent is killed.
+
+    A thread would not do: R forks its own workers, and they call back into Python, where they
+    would wait for ever on a lock that the thread held at that moment.
+    """
+    parent, child = os.getppid(), os.fork()
+    if child:
+        os.closerange(0, 2)
+        while os.getppid() == parent and os.waitpid(child, os.WNOHANG) == (0, 0):
+            time.sleep(0.05)
+        os.killpg(os.getpid(), signal.SIGKILL)
 
 
 def _to_r(r: Any, value: Any) -> Any:
