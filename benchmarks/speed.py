@@ -82,8 +82,7 @@ def riboflavin(path: str) -> Iterator[Row]:
         return
     two = measure("select", path, repeats=7, jobs=2)
     yield "riboflavin, 71 x 4,088", "60 products", f"{in_products(two)}; {cost(two)}"
-    one = measure("select", path, repeats=7, jobs=1)
-    yield "2 threads against 1", "1.7 times", against(two, one)
+    yield "2 threads against 1", "1.7 times", f"{measure('threads', path)['ratio']:.2f} times"
     _, seconds, mb = sorted(
         (run([*PROGRAM, "select", path, "--response", "y"]) for _ in range(5)), key=lambda r: r[1]
     )[2]

@@ -6,6 +6,7 @@ import sys
 import time
 import warnings
 from collections.abc import Callable
+from functools import partial
 from importlib.util import find_spec
 from typing import Any
 
@@ -53,6 +54,14 @@ def select(data: Any, repeats: int, **options: Any) -> dict[str, Any]:
     return {"seconds": seconds, "z": result.z.tolist(), "product": product_seconds(x)}
 
 
+def threads(data: Any) -> dict[str, Any]:
+    """Runs alternate, so that a change in the machine's load meets both alike."""
+    x, y = load(data)
+    one, two = (partial(fncbridge.select, x, y, jobs=jobs) for jobs in (1, 2))
+    two()
+    return {"ratio": float(np.median([timed(one)[0] / timed(two)[0] for _ in range(7)]))}
+
+
 def method(data: Any, method: str, repeats: int) -> dict[str, Any]:
     x, y = load(data)
     [warm_up] = Bench(x[:, :600], y).run(method)
@@ -91,7 +100,7 @@ def hidimstat(data: Any) -> dict[str, Any]:
         return model.importances_ / (model.confidence_bound_max_ - model.confidence_bound_min_)
 
     # Its workers do not always pay on so small a problem, so it gets the better of the two.
-    seconds, z = min((timed(lambda j=j: fit(j), 5) for j in (1, cpu_count())), key=lambda t: t[0])
+    seconds, z = min((timed(partial(fit, j), 5) for j in (1, cpu_count())), key=lambda t: t[0])
     return {"seconds": seconds, "z": np.ravel(z).tolist()}
 
 

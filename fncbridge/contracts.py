@@ -104,7 +104,10 @@ class NullModel:
 
 class Calibrator(Protocol):
     def null_blocks(self, model: NullModel, draws: int, context: Context) -> Iterator[Floats]:
-        """Yield `draws` rows of `p` null statistics, in blocks of any height."""
+        """Yield `draws` rows of `p` null statistics, in blocks of any height.
+
+        Neither their signs nor their order within a row is used.
+        """
 
 
 class Ranked:
@@ -112,8 +115,10 @@ class Ranked:
 
     def __init__(self, z: Floats) -> None:
         magnitudes = np.abs(np.atleast_2d(z))
-        magnitudes.sort(axis=1)
-        self.magnitudes: Floats = magnitudes[:, ::-1]
+        if (magnitudes[:, :-1] < magnitudes[:, 1:]).any():
+            magnitudes.sort(axis=1)
+            magnitudes = magnitudes[:, ::-1]
+        self.magnitudes: Floats = magnitudes
         self.p: int = magnitudes.shape[1]
 
     @cached_property

@@ -84,3 +84,8 @@ def test_the_command_asks_which_column(cli, small_csv):
 def test_bad_arguments(z, options, message):
     with pytest.raises(InputError, match=message):
         screen(z, **options)
+
+
+def test_the_independent_calibrator_matches_plain_normal_draws(z):
+    plain = screen(z, null=np.random.default_rng(2).standard_normal((4000, 500)))
+    assert screen(z, draws=4000).c_p == pytest.approx(plain.c_p, rel=0.04)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 
 import numpy as np
+from scipy.special import ndtri
 
 from fncbridge.arrays import Floats, blocks
 from fncbridge.context import Context
@@ -52,7 +53,18 @@ class Independent:
     """Independent standard normals: right only if the null statistics are uncorrelated."""
 
     def null_blocks(self, model: NullModel, draws: int, context: Context) -> Iterator[Floats]:
-        return _normal_rows(draws, model.p, _rows_per_block(model.p), context)
+        pieces = blocks(draws, _rows_per_block(model.p))
+        streams = context.rng("null draws").spawn(len(pieces))
+
+        def draw(index: int) -> Floats:
+            # Running sums of exponential gaps are uniforms already in order, which spares
+            # sorting a million numbers for every draw.
+            height = pieces[index].stop - pieces[index].start
+            sums = streams[index].standard_exponential((height, model.p + 1)).cumsum(axis=1)
+            magnitudes: Floats = -ndtri(sums[:, :-1] / (2 * sums[:, -1:]))
+            return magnitudes
+
+        return context.map(draw, range(len(pieces)))
 
 
 def _normal_rows(count: int, width: int, height: int, context: Context) -> Iterator[Floats]:

@@ -1,5 +1,7 @@
 """The `fncbridge` program: finds the commands, and turns every failure into one line."""
 
+import atexit
+import gc
 import logging
 import os
 import signal
@@ -81,6 +83,9 @@ def _fail(message: str) -> int:
 def run() -> None:
     """The entry point of the process."""
     _enforce_interrupts()
+    # The imports make a million lasting objects; collecting among them costs half a second.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     try:
         sys.exit(main(sys.argv[1:]))
     except BrokenPipeError:

@@ -47,7 +47,7 @@ def read_delimited(content: bytes, form: Format, source: str, id_name: str | Non
     elif hint:
         delimiter = hint[1]
     else:
-        candidates = ["\t", ";", ",", "|", _SPACES, _WHOLE_LINE]
+        candidates = [c for c in "\t;,|" if c.encode() in content] + [_SPACES, _WHOLE_LINE]
         delimiter = max(candidates, key=lambda candidate: _merit(rows(candidate), candidate))
     if len(content) > MOST_CELLS and delimiter != _SPACES and delimiter.isascii():
         check_cells(content.count(delimiter.encode()), source)  # before the long work of parsing
@@ -75,7 +75,7 @@ def _merit(rows: Iterator[Row], delimiter: str) -> tuple[float, bool]:
         return -1.0, False
     numeric = total = 0
     for row in body:
-        for cell in row.cells[:200]:
+        for cell in row.cells[:50]:
             total += len(cell.strip())
             numeric += len(cell.strip()) * (len(row.cells) == width and looks_numeric(cell))
     # Spaces and commas also occur inside names and numbers, so the others are better evidence.

@@ -17,7 +17,7 @@ from fncbridge.errors import InputError
 from fncbridge.options import one_of, whole
 from fncbridge.text import counted
 
-SAMPLE_ROWS = 120
+_SAMPLE_ROWS = 120
 _SAMPLE_CELLS = 200
 _CELLS_PER_CHUNK = 200_000
 
@@ -50,7 +50,9 @@ def take_sample(rows: Iterator[Row]) -> list[Row]:
     for row in rows:
         sample.append(row)
         cells += len(row.cells)
-        if len(sample) >= SAMPLE_ROWS or (cells > _CELLS_PER_CHUNK and len(sample) >= 12):
+        if len(sample) >= _SAMPLE_ROWS or (
+            cells > _SAMPLE_ROWS * _SAMPLE_CELLS and len(sample) >= 20
+        ):
             break
     return sample
 
