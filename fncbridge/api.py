@@ -18,7 +18,7 @@ from fncbridge.procedure import algorithm
 from fncbridge.procedure.calibration import Rule
 from fncbridge.procedure.cutoff import planted_rank
 from fncbridge.procedure.engine import Engine
-from fncbridge.procedure.spike_in import EffectUnit, SpikeIn, trace_sensitivity
+from fncbridge.procedure.spike_in import EffectUnit, Planter, SpikeIn
 from fncbridge.registry import create
 from fncbridge.request import Options, announce, make_rule, record
 from fncbridge.result import Result
@@ -171,8 +171,8 @@ def _fit(
     statistics, cutoff = algorithm.run(engine, problem, request.rule, request.spike, context)
     curve = None
     if request.sensitivity:
-        threshold = cutoff.threshold(request.epsilon)
-        curve = trace_sensitivity(engine, problem, statistics, threshold, request.spike, context)
+        planter = Planter.choose(engine, problem, cutoff, request.spike, context)
+        curve = planter.trace(statistics.se, cutoff.threshold(request.epsilon), context)
     settings = record(request.rule, context.seed, engine.part)
     settings["versions"] |= statistics.versions
     noise = {} if statistics.sigma is None else {"sigma": statistics.sigma}

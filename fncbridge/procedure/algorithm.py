@@ -10,7 +10,7 @@ from fncbridge.contracts import Problem, Statistics
 from fncbridge.procedure.calibration import Rule, calibrate
 from fncbridge.procedure.cutoff import Cutoff
 from fncbridge.procedure.engine import Engine
-from fncbridge.procedure.spike_in import SpikeIn, plant
+from fncbridge.procedure.spike_in import Planter, SpikeIn
 
 _MOST_COLUMNS_IN_A_PERFECT_FIT = 100
 _PERFECT_FIT = (
@@ -26,11 +26,11 @@ def run(
     if _fits_perfectly(problem, statistics.z):
         statistics = replace(statistics, warnings=(_PERFECT_FIT, *statistics.warnings))
     model = engine.null_model(problem.y, statistics.sigma)
-    calibration = calibrate(statistics.z, model, rule, context)
-    planted = None
+    cutoff = Cutoff(np.abs(statistics.z), calibrate(statistics.z, model, rule, context))
     if spike.min_effect is not None:
-        planted = plant(engine, problem, spike.min_effect, spike, context)
-    return statistics, Cutoff(np.abs(statistics.z), calibration, planted)
+        planter = Planter.choose(engine, problem, cutoff, spike, context)
+        cutoff = replace(cutoff, planted=planter.plant(spike.min_effect, context))
+    return statistics, cutoff
 
 
 def _fits_perfectly(problem: Problem, z: Floats) -> bool:

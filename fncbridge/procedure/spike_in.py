@@ -5,10 +5,11 @@ from typing import Literal
 
 import numpy as np
 
-from fncbridge.arrays import Floats, blocks
+from fncbridge.arrays import Floats, Ints, blocks
 from fncbridge.context import Context
-from fncbridge.contracts import Problem, Statistics
+from fncbridge.contracts import Problem
 from fncbridge.options import one_of, positive, whole
+from fncbridge.procedure.cutoff import Cutoff
 from fncbridge.procedure.engine import Engine
 
 EffectUnit = Literal["sd", "raw"]
@@ -70,42 +71,53 @@ class PlantedCurve:
         return Sensitivity(self.sizes, caught, share, size, UNITS[unit])
 
 
-def plant(
-    engine: Engine, problem: Problem, size: float, spike: SpikeIn, context: Context
-) -> Floats:
-    """|z| of each planted column. Every size meets the same columns and signs."""
-    rng = context.rng("spike-in")
-    # Without replacement as far as possible, to cover the columns evenly.
-    columns = np.resize(rng.permutation(problem.x.shape[1]), spike.spike_draws)
-    effects = size * spike.per_unit(problem)[columns] * rng.choice([-1.0, 1.0], len(columns))
+@dataclass(frozen=True)
+class Planter:
+    """Plants each size in the same columns, with the same signs."""
 
-    def refit(batch: slice) -> Floats:
-        responses = problem.y + effects[batch, None] * problem.x[:, columns[batch]].T
-        z = engine.z_batch(responses, noise=False)
-        return np.abs(z[np.arange(len(z)), columns[batch]])
+    engine: Engine
+    problem: Problem
+    columns: Ints
+    unit_effects: Floats
+    """The coefficients on those columns that make effects of size 1."""
 
-    batches = blocks(len(columns), _RESPONSES_PER_BATCH)
-    return np.concatenate(list(context.map(refit, batches, f"Planting effects of {size:.3g}")))
+    @classmethod
+    def choose(
+        cls, engine: Engine, problem: Problem, cutoff: Cutoff, spike: SpikeIn, context: Context
+    ) -> "Planter":
+        # Planted on a real signal, an effect is doubled or cancelled, and is no longer of the size
+        # in question. So leave out as many of the strongest columns as surely hold one.
+        taken = min(int(cutoff.calibration.s_hat), len(cutoff.order) // 2)
+        rng = context.rng("spike-in")
+        shuffled = rng.permutation(len(cutoff.order))
+        # Without replacement as far as possible, to cover the columns evenly.
+        columns = np.resize(shuffled[~np.isin(shuffled, cutoff.order[:taken])], spike.spike_draws)
+        signs = rng.choice([-1.0, 1.0], len(columns))
+        return cls(engine, problem, columns, signs * spike.per_unit(problem)[columns])
 
+    def plant(self, size: float, context: Context) -> Floats:
+        """|z| of each planted column."""
 
-def trace_sensitivity(
-    engine: Engine,
-    problem: Problem,
-    statistics: Statistics,
-    threshold: float,
-    spike: SpikeIn,
-    context: Context,
-) -> PlantedCurve:
-    """Plant ever larger effects, until nearly all clear `threshold` and the largest null |z|."""
-    n, p = problem.x.shape
-    se = problem.y.std() / np.sqrt(n) if statistics.se is None else statistics.se
-    step = float(np.median(se / spike.per_unit(problem)))
-    # Going on to the null's extreme leaves the curve usable at a larger epsilon.
-    bar = max(threshold if np.isfinite(threshold) else 0.0, np.sqrt(2 * np.log(p)))
-    sizes, rows = [], []
-    for multiple in _SIZES_IN_STANDARD_ERRORS:
-        sizes.append(float(f"{multiple * step:.3g}"))
-        rows.append(plant(engine, problem, sizes[-1], spike, context))
-        if (rows[-1] >= bar).mean() >= _ALL_BUT_CAUGHT:
-            break
-    return PlantedCurve(np.array(sizes), np.array(rows))
+        def refit(batch: slice) -> Floats:
+            columns, effects = self.columns[batch], size * self.unit_effects[batch, None]
+            responses = self.problem.y + effects * self.problem.x[:, columns].T
+            z = self.engine.z_batch(responses, noise=False)
+            return np.abs(z[np.arange(len(z)), columns])
+
+        batches = blocks(len(self.columns), _RESPONSES_PER_BATCH)
+        return np.concatenate(list(context.map(refit, batches, f"Planting effects of {size:.3g}")))
+
+    def trace(self, se: Floats | None, threshold: float, context: Context) -> PlantedCurve:
+        """Plant ever larger effects, until nearly all clear `threshold` and the null's largest."""
+        n, p = self.problem.x.shape
+        errors = self.problem.y.std() / np.sqrt(n) if se is None else se[self.columns]
+        step = float(np.median(errors / np.abs(self.unit_effects)))
+        # Going on to the null's extreme leaves the curve usable at a larger epsilon.
+        bar = max(threshold if np.isfinite(threshold) else 0.0, np.sqrt(2 * np.log(p)))
+        sizes, rows = [], []
+        for multiple in _SIZES_IN_STANDARD_ERRORS:
+            sizes.append(float(f"{multiple * step:.3g}"))
+            rows.append(self.plant(sizes[-1], context))
+            if (rows[-1] >= bar).mean() >= _ALL_BUT_CAUGHT:
+                break
+        return PlantedCurve(np.array(sizes), np.array(rows))
