@@ -102,7 +102,8 @@ def wide(_: str) -> Iterator[Row]:
         f"{in_products(large)}; {cost(large)}",
     )
     tenth = measure("select", {"design": "block", "n": 500, "p": 2_000}, repeats=3)
-    growth = f"{large['seconds'] / tenth['seconds']:.0f} times the time, {large['mb'] / tenth['mb']:.1f} the memory"
+    seconds, memory = (large[key] / tenth[key] for key in ("seconds", "mb"))
+    growth = f"{seconds:.0f} times the time, {memory:.1f} times the memory"
     yield "against a tenth of the columns", "100 and 10 times", growth
 
 

@@ -137,7 +137,16 @@ def test_warnings_go_to_standard_error(cli, small, tmp_path):
 
 
 def test_help_has_examples_and_loads_nothing_heavy(cli):
-    for command in "select screen compare simulate reproduce validate plugins doctor".split():
+    for command in [
+        "select",
+        "screen",
+        "compare",
+        "simulate",
+        "reproduce",
+        "validate",
+        "plugins",
+        "doctor",
+    ]:
         assert f"fncbridge {command}" in cli(command, "--help").out.partition("Example")[2]
     code = (
         "import sys; from fncbridge.cli.main import main; main(['--help']); main(['select', '-h']);"

@@ -115,6 +115,9 @@ def test_the_command_scores_against_the_truth(cli, tmp_path):
     table = pd.read_csv(io.StringIO(cli(*command, "--truth", "x1,X200", "--format", "csv").out))
     assert set(table["name"][table["lasso"]]) == short
     assert set(table["name"][table["truth"]]) == {"x1", "x200"}
+    (tmp_path / "truth.txt").write_text("Known genes\nsize;Name\n0,5;x3\n0,5;x7\n")
+    from_table = cli(*command, "--truth", tmp_path / "truth.txt", "--format", "json")
+    assert from_table.json["truth"] == ["x3", "x7"]
     cli(*command, "--truth", "x1,x2000").refused("'x2000'")
 
 

@@ -93,6 +93,13 @@ def test_a_column_like_an_id_draws_a_warning(small, name):
     assert select(small[0].assign(lipid=counts), small[1]).warnings == []
 
 
+@pytest.mark.parametrize("summary", ["sum", "mean"])
+def test_a_summary_row_at_the_bottom_draws_a_warning(small, summary):
+    table = small[0].assign(y=small[1])
+    table.loc[40] = table.agg(summary).round(3)
+    assert "looks like a total" in select(table, "y").warnings[0]
+
+
 def test_adjusting_equals_least_squares_with_the_covariates_in_the_model(small):
     x, y = small
     rng = np.random.default_rng(1)

@@ -92,7 +92,7 @@ class TestBridge:
     def test_the_users_own_r_session_is_untouched(self):
         ran = run_python(
             "import numpy as np, fncbridge_compare; from rpy2.robjects import r\n"
-            "state = lambda: (list(r('.Random.seed')), list(r('ls(all.names = TRUE)')), list(r('search()')))\n"
+            "state = lambda: list(r('c(.Random.seed, ls(all.names = TRUE), search())'))\n"
             "r('set.seed(5); x <- 1'); before = state()\n"
             "x = np.random.default_rng(0).normal(size=(40, 8))\n"
             "found = fncbridge_compare.compare(x[:, 1:], x[:, 0] + 3 * x[:, 1], 'r-lasso')\n"

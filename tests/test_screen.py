@@ -57,7 +57,7 @@ def test_the_command_reads_summary_statistics_and_null_draws(z, cli, tmp_path):
     table.to_csv(tmp_path / "gwas.tsv.gz", sep="\t", index=False, na_rep="NA")
     null = pd.DataFrame(np.random.default_rng(1).random((50, 500)), columns=z.index)
     null.T[::-1].to_csv(tmp_path / "null.csv", header=[f"draw{i}" for i in range(50)])
-    command = ["screen", tmp_path / "gwas.tsv.gz", "--id", "SNP", "--null", tmp_path / "null.csv"]
+    command = ["screen", tmp_path / "gwas.tsv.gz", "--null", tmp_path / "null.csv"]
     cli(*command).refused("row 500", "--missing drop")
     result = cli(*command, "--missing", "drop", "--format", "json").json
     expected = screen(table["P"][:499], kind="p", names=z.index[:499], null=null.iloc[:, :499])

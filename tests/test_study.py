@@ -84,6 +84,16 @@ def test_a_killed_run_resumes_with_nothing_lost_or_repeated(tmp_path):
     pd.testing.assert_frame_equal(resumed.rows, load_study(rows).rows, check_exact=True)
 
 
+def test_a_whole_last_line_counts_even_without_its_line_end(tmp_path):
+    rows = tmp_path / "rows.jsonl"
+    simulate(rows=rows, jobs=1, **QUICK)
+    finished = rows.read_text()
+    rows.write_text("\n".join(finished.splitlines()[:4]))
+    assert len(load_study(rows).rows) == 3
+    simulate(rows=rows, jobs=1, **QUICK)
+    assert rows.read_text() == finished
+
+
 def test_a_file_of_other_settings_or_other_content_is_left_alone(tmp_path, small_csv):
     rows = tmp_path / "rows.jsonl"
     simulate(rows=rows, jobs=1, **QUICK)

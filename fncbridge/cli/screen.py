@@ -58,7 +58,7 @@ def screen(
       fncbridge screen gwas.tsv.gz --p P_BOLT --id SNP --null permutations.npy
     """
     from fncbridge.data.grid import Format
-    from fncbridge.data.statistics import read_null_draws, read_statistics
+    from fncbridge.data.side_inputs import read_null_draws, read_statistics
 
     parts = part_arguments(epsilons, pairs, {"calibrator": calibrator, "s_estimator": s_estimator})
     output.check([file, null_file or file])

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import csv
 import os
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -73,14 +72,9 @@ def data_options(file: Decorator | None = None) -> Decorator:
 
 
 def names_or_file(given: str) -> list[str]:
-    """Names separated by commas; or a file with one on each line, or in a first column "name"."""
-    from fncbridge.data.source import choose_encoding, read_bytes, source_name
+    """Names separated by commas, or those in the file of this name."""
+    from fncbridge.data.side_inputs import read_names
 
-    if not os.path.isfile(given):  # noqa: PTH113 (unlike Path's, it never raises)
-        return [name.strip() for name in given.split(",") if name.strip()]
-    content = read_bytes(given)
-    text = content.decode(choose_encoding(content, None, source_name(given))[0])
-    rows = [row for row in csv.reader(text.splitlines()) if row]
-    if rows and rows[0][0].strip().lower() == "name":
-        rows = [row[:1] for row in rows[1:]]
-    return [name.strip() for row in rows for name in row if name.strip()]
+    if os.path.isfile(given):  # noqa: PTH113 (unlike Path's, it never raises)
+        return read_names(given)
+    return [name.strip() for name in given.split(",") if name.strip()]

@@ -14,6 +14,7 @@ from fncbridge.text import counted, listing
 _ID_NAME = re.compile(
     r"(?i:(^|[\W_])(id|index|sample|subject|patient|row|obs|case)([\W_]?(id|no|number))?$)|[a-z]I[Dd]$"
 )
+_SUMMARY_LABEL = re.compile(r"(?i)(grand )?(totals?|sum|mean|average):?")
 NUMERIC_RESPONSE = "The response must be numeric: code it as numbers."
 _TO_SET_ASIDE = (
     "Use it as sample names (--id), as a covariate (--adjust), leave it out (--exclude), "
@@ -89,6 +90,24 @@ def id_warnings(x: Floats, names: list[str]) -> list[str]:
         f"{counted(len(suspects), 'predictor')} may be a sample ID or a row number: "
         f"{listing(suspects)}. If so, name it with --id or --exclude."
     ]
+
+
+def summary_row_warnings(table: Table) -> list[str]:
+    """A last row that is labelled as, or equals, the total or the mean of the others."""
+    others, last = table.values[:-1, :200], table.values[-1, :200]
+    with np.errstate(all="ignore"):  # sums of extreme values may overflow, and then match nothing
+        totals, slack = others.sum(axis=0), 1e-3 * np.ptp(others, axis=0)
+    varying = ~is_constant(others)
+    repeats = any(
+        (np.abs(last - summary) <= slack)[varying].sum() > 0.8 * varying.sum() > 0
+        for summary in (totals, totals / len(others))
+    )
+    if repeats or (table.ids and _SUMMARY_LABEL.fullmatch(table.ids[-1])):
+        return [
+            f"The last row, {table.place(len(others))} of {table.source}, looks like a total or a "
+            "mean, and was used as a sample. If it is not one, delete it."
+        ]
+    return []
 
 
 def check_response(y: Floats, name: str) -> list[str]:

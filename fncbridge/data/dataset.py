@@ -60,7 +60,7 @@ def assemble(
         )
         _require_rows(int(kept.sum()), "Without the rows that have missing values, the data")
     x = _fill(predictors.values[kept], predictors.names, notes)
-    notes += checks.id_warnings(x, predictors.names)
+    notes += checks.id_warnings(x, predictors.names) + checks.summary_row_warnings(predictors)
     y = None
     if response is not None:
         y = response.values[kept, 0]

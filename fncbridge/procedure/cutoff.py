@@ -79,7 +79,7 @@ class Cutoff:
             found.append(
                 f"This selection may be pure noise: the global p-value is "
                 f"{calibration.global_pvalue:.2f} and no variable is significant after Holm's "
-                "correction. Data with no signal at all give a list about half the time."
+                "correction. Data with no signal at all often give a list too."
             )
         if self.planted is not None and count > p / 2:
             found.append(

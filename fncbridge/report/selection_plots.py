@@ -31,7 +31,10 @@ def fnp_curve(ax: Axes | None, cutoff: Cutoff, epsilon: float) -> Axes:
     ax.axhline(epsilon, color="0.35", linestyle=":", label=f"epsilon = {epsilon:g}")
     ax.axvline(count, color=_ORANGE, linestyle="--", label=f"cut-off: {count:,} selected")
     ax.set_ylim(-0.03, 1.03)
-    ax.locator_params(axis="x", integer=True)
+    if len(lengths) > 500:
+        _log_ranks(ax)
+    else:
+        ax.locator_params(axis="x", integer=True)
     ax.legend(loc="upper right")
     return ax
 
@@ -47,9 +50,8 @@ def ranked_statistics(ax: Axes | None, cutoff: Cutoff, epsilon: float) -> Axes:
     if count:
         ax.plot(chosen, cutoff.ranked[chosen - 1], "o", color=_BLUE, markersize=5, label="selected")
         ax.axhline(cutoff.threshold(epsilon), color=_ORANGE, linestyle="--", label="threshold")
-    ax.set(title="Statistics against pure noise", xlabel="rank", ylabel="|z|", xscale="log")
-    ax.xaxis.set_major_formatter("{x:,.0f}")
-    ax.xaxis.set_minor_formatter(lambda *_: "")
+    ax.set(title="Statistics against pure noise", xlabel="rank", ylabel="|z|")
+    _log_ranks(ax)
     if cutoff.ranked[0] > 10 * band.high[0]:
         ax.set_yscale("symlog", linthresh=10, linscale=2)
     ax.set_ylim(bottom=0)
@@ -85,6 +87,12 @@ def sensitivity_curve(ax: Axes | None, sensitivity: Sensitivity) -> Axes:
     ax.set(xlabel=f"effect {sensitivity.unit}", ylim=(-0.03, 1.03), xlim=(0, None))
     ax.legend(loc="lower right")
     return ax
+
+
+def _log_ranks(ax: Axes) -> None:
+    ax.set_xscale("log")
+    ax.xaxis.set_major_formatter("{x:,.0f}")
+    ax.xaxis.set_minor_formatter(lambda *_: "")
 
 
 def _say(ax: Axes, message: str) -> Axes:

@@ -37,7 +37,7 @@ def _signals(result: Result) -> str:
     if result.settings.get("s_estimator") == "fixed":
         return f"The number of signals is taken as {result.s_hat:g}."
     if result.s_hat == 0:
-        return "No signal could be told from noise."
+        return "No single signal could be told from noise."
     return f"The estimated number of signals is {number(result.s_hat, ',.1f')}, a lower bound."
 
 
@@ -45,7 +45,7 @@ def _evidence(result: Result, cutoff: Cutoff) -> str:
     rejections = cutoff.calibration.holm_rejections
     verdict = "clear" if result.global_pvalue <= LEVEL or rejections else "weak"
     return (
-        f"The evidence that anything matters is {verdict}: the global p-value is "
+        f"The evidence that any variable stands out is {verdict}: the global p-value is "
         f"{result.global_pvalue:.2g}, with {counted(rejections, 'variable')} significant after "
         "Holm's correction."
     )
@@ -57,8 +57,8 @@ def _trust(result: Result, cutoff: Cutoff) -> str:
         return (
             f"The threshold was set by planting effects of {result.settings['min_effect']:g} "
             f"{UNITS[result.settings['effect_unit']]}. On average, though not in every run, such "
-            f"a list holds {aim} of the effects of that size or more. FNC-Reg alone would have "
-            f"taken {len(result.fnc_selected):,}."
+            f"a list holds about {aim} of the effects of that size or more. FNC-Reg alone would "
+            f"have taken {len(result.fnc_selected):,}."
         )
     remedy = (
         "" if result.n is None else " To guard against that, use --min-effect or --sensitivity."

@@ -24,9 +24,10 @@ Finished = dict[Task, list[Row]]
 
 
 def parse(content: bytes, path: FilePath) -> tuple[dict[str, Any], Finished]:
-    """The settings and the finished tasks. A last line with no line end is torn, and ignored."""
+    """The settings and the finished tasks."""
     try:
-        header, *records = map(json.loads, content.split(b"\n")[:-1])
+        lines = content[: _whole_length(content)].split(b"\n")
+        header, *records = (json.loads(line) for line in lines if line.strip())
         if header["format_version"] > FORMAT_VERSION:
             raise InputError(
                 f"{os.fspath(path)!r} was written by a later release. Upgrade fncbridge."
@@ -67,13 +68,25 @@ def resume(
         else:
             earlier, finished = parse(content, path)
             _require_same(earlier, settings, path)
-            stream.truncate(content.rfind(b"\n") + 1)
+            whole = content[: _whole_length(content)]
+            stream.truncate(len(whole))
+            append(b"" if whole.endswith(b"\n") else b"\n")
         yield (
             finished,
             lambda task, rows: append(
                 _line({"scenario": task[0], "replication": task[1], "rows": rows})
             ),
         )
+
+
+def _whole_length(content: bytes) -> int:
+    """The length without a torn last line."""
+    last = content.rfind(b"\n") + 1
+    try:
+        json.loads(content[last:])
+    except ValueError:
+        return last
+    return len(content)
 
 
 def _line(record: dict[str, Any]) -> bytes:

@@ -1,11 +1,13 @@
-"""Reading statistics that the user already has, and null draws of them."""
+"""Files that are not a dataset: statistics, null draws of them, and lists of names."""
 
+import re
 from dataclasses import asdict, replace
 from typing import Literal
 
 from fncbridge.data.formats import read_table
 from fncbridge.data.grid import Format
 from fncbridge.data.samples import take_ids
+from fncbridge.data.source import choose_encoding, read_bytes, source_name
 from fncbridge.data.table import Table, plain
 from fncbridge.errors import InputError
 from fncbridge.text import listing
@@ -32,11 +34,11 @@ def read_statistics(
     column = table.find(name, f"--{kind}")
     if id_name is not None:
         table = table.columns([table.find(id_name, "--id"), column]).with_ids(0)
-    elif column > 0:
-        table = take_ids(table.columns([0, column]), None, [name], "variable")
-        table = table.columns([len(table.names) - 1])
     else:
-        table = table.columns([column])
+        # The names are in the first column that can hold them, wherever that stands.
+        others = (table.columns([j, column]) for j in sorted(table.text) if j != column)
+        named = (take_ids(pair, None, [name], "variable") for pair in others)
+        table = next((pair for pair in named if len(pair.names) == 1), table.columns([column]))
     origin = {"file": path, "column": name, "id": id_name, **asdict(form)}
     return replace(table, origin=origin), kind
 
@@ -67,3 +69,16 @@ def read_null_draws(path: str, form: Format, statistics: Table) -> Table:
             "of statistics; or name its columns as the statistics are named."
         )
     return table if columns == p else table.transposed()
+
+
+def read_names(path: str) -> list[str]:
+    """The column "name" of a table, or else a plain list: a name on each line, or after a comma."""
+    content, source = read_bytes(path), source_name(path)
+    text = content.decode(choose_encoding(content, None, source)[0])
+    cells = [cell.strip(' "') for cell in re.split(r"[,;\t\r\n]", text)]
+    if "name" in map(plain, cells):
+        table = read_table(path, Format(header=True), "name")
+        cells = table.labels(table.find("name", "the names"))
+    if not any(cells):
+        raise InputError(f"{source} holds no names. Write one on each line.")
+    return [cell for cell in cells if cell]

@@ -1,0 +1,36 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: demo test lint benchmark clean
+
+demo: $(VENV)/.installed
+	$(BIN)/fncbridge select examples/example.csv --response y
+
+test: $(VENV)/.developing
+	$(BIN)/pytest
+
+lint: $(VENV)/.developing
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+benchmark: $(VENV)/.developing
+	$(BIN)/python benchmarks/speed.py $(if $(RIBOFLAVIN),--riboflavin "$(RIBOFLAVIN)")
+
+clean:
+	rm -rf $(VENV)
+
+$(VENV)/.installed: pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "fncbridge needs Python 3.11 or later: make PYTHON=python3.11")'
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install --quiet --editable .
+	@touch $@
+
+# rpy2 only where there is an R, and in the release that fits it. Without it the R tests skip.
+$(VENV)/.developing: $(VENV)/.installed
+	$(BIN)/pip install --quiet --editable ".[dev]"
+	@rpy2=$$($(BIN)/python -m fncbridge_r.installation); \
+	[ -z "$$rpy2" ] || $(BIN)/pip install --quiet "$$rpy2" || echo "$$rpy2 did not install; see fncbridge doctor."
+	@touch $@
