@@ -115,6 +115,17 @@ def test_scores_are_rescaled_nodewise_residuals(wide):
         np.testing.assert_allclose(scores[j], residual * 30 / (residual @ columns[j]), atol=1e-7)
 
 
+@pytest.mark.parametrize("wide", [False, True])
+@pytest.mark.parametrize("spread", [1e-4, 1e-5, 1e-6, 1e-7])
+def test_columns_that_are_all_but_one_column(spread, wide):
+    x, y = sparse_problem(30, 40, rho=0)
+    columns, y = standardise(x[:, :1] + spread * x)[0], y - y.mean()
+    paths = Paths(make_fold(columns, wide), y[None])
+    for penalty in (1e-2, 1e-4, 1e-5):
+        paths.advance(np.array([penalty]))
+        assert violation(columns, y, paths.coefficients()[0], penalty) < 1e-8
+
+
 def test_scaled_lasso_reaches_its_fixed_point():
     x, y = sparse_problem(50, 120, [2, 1, 1])
     columns, y = standardise(x)[0], y - y.mean()

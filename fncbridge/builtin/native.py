@@ -152,7 +152,7 @@ class PreparedNative:
             sigma = np.full(dof.shape, options.sigma)
         elif (dof < 1).any():
             raise InputError(
-                f"At lasso_lambda = {options.lasso_lambda} the lasso keeps {n - 1} variables and "
+                f"At lasso_lambda = {penalties.min():.3g} the lasso keeps {n - 1} variables and "
                 "leaves nothing to estimate the noise from. Give a larger penalty, or sigma."
             )
         else:

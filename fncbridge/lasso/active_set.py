@@ -19,8 +19,9 @@ from fncbridge.lasso.compiled import kernel
 FAILED = -1
 TOLERANCE = 1e-10
 """How far a gradient may exceed the penalty, for a target of unit variance."""
-# A column this close (in squared distance) to the span of the active ones counts as inside it.
+# A column this close (in squared distance) to the span of the active ones may be inside it.
 _DEPENDENT = 1e-11
+_LEAST_PIVOT = 1e-15
 
 
 @kernel
@@ -68,10 +69,14 @@ def solve_path(
             pivot = _project(gram, factor, active, size, entering, work)
             value = 0.0
             if size == rank or pivot < _DEPENDENT:
-                value = _exchange(factor, active, sign, coef, size, direction, work)
-                if value == 0.0:
+                # Along the exchange, the objective falls for this far.
+                excess = abs(gradient[entering]) - penalty
+                downhill = math.inf if size == rank else excess / max(pivot, _LEAST_PIVOT)
+                value = _exchange(factor, active, sign, coef, size, direction, downhill, work)
+                if value != 0.0:
+                    size, solved = size - 1, 0
+                elif size == rank:
                     break
-                size, solved = size - 1, 0
                 pivot = _project(gram, factor, active, size, entering, work)
             _extend(factor, size, work, pivot)
             active[size], sign[size], coef[size] = entering, direction, value
@@ -98,7 +103,7 @@ def _project(
 def _extend(factor: Floats, size: int, row: Floats, pivot: float) -> None:
     for i in range(size):
         factor[size, i] = row[i]
-    factor[size, size] = 1.0 / math.sqrt(max(pivot, 1e-15))
+    factor[size, size] = 1.0 / math.sqrt(max(pivot, _LEAST_PIVOT))
 
 
 @kernel
@@ -143,14 +148,22 @@ def _settle(
 
 @kernel
 def _exchange(
-    factor: Floats, active: Ints, sign: Floats, coef: Floats, size: int, way: float, row: Floats
+    factor: Floats,
+    active: Ints,
+    sign: Floats,
+    coef: Floats,
+    size: int,
+    way: float,
+    limit: float,
+    row: Floats,
 ) -> float:
     """Make room for a column that the active ones span, and return its coefficient.
 
     Moving weight onto that column keeps the fit and lowers |b|_1, until some variable is zero.
+    If that lies beyond `limit`, nothing changes and the answer is 0.
     """
     cholesky.substitute_back(factor, size, row)
-    leaving, reach = -1, math.inf
+    leaving, reach = -1, limit
     for i in range(size):
         rate = way * row[i] * sign[i]
         if rate > 0.0 and abs(coef[i]) / rate < reach:

@@ -80,7 +80,8 @@ def choose_penalties(
     context = context.sized_for(n * p)
     # A hair above the largest gradient, so that rounding cannot admit a variable at the top.
     tops = np.abs(targets @ whole.columns.T).max(axis=1) / n * (1 + 1e-12)
-    grid = np.maximum(tops, 1e-12 * targets.std(axis=1))[:, None] * penalty_ratios(n, p, depth)
+    # A target orthogonal to every column would otherwise get penalties below rounding.
+    grid = np.maximum(tops, 1e-4 * targets.std(axis=1))[:, None] * penalty_ratios(n, p, depth)
     error, spread = np.full(grid.shape, np.inf), np.zeros(grid.shape)
     explained = np.zeros(grid.shape)
     going = np.arange(len(targets))

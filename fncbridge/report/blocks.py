@@ -70,7 +70,9 @@ def escaped(text: str) -> str:
 
 def _html_table(grid: Grid) -> str:
     def row(cells: Sequence[str], tag: str) -> str:
-        sides = ("left" if j in grid.left else "right;white-space:nowrap" for j in range(len(cells)))
+        sides = (
+            "left" if j in grid.left else "right;white-space:nowrap" for j in range(len(cells))
+        )
         inner = "".join(
             f'<{tag} style="text-align:{side}">{escaped(cell)}</{tag}>'
             for side, cell in zip(sides, cells, strict=True)
