@@ -59,7 +59,8 @@ def threads(data: Any) -> dict[str, Any]:
     x, y = load(data)
     one, two = (partial(fncbridge.select, x, y, jobs=jobs) for jobs in (1, 2))
     two()
-    return {"ratio": float(np.median([timed(one)[0] / timed(two)[0] for _ in range(7)]))}
+    ratios = [timed(one)[0] / timed(two)[0] for _ in range(15)]
+    return {"quartiles": np.quantile(ratios, [0.25, 0.5, 0.75]).tolist()}
 
 
 def method(data: Any, method: str, repeats: int) -> dict[str, Any]:
