@@ -83,7 +83,11 @@ def riboflavin(path: str) -> Iterator[Row]:
     two = measure("select", path, repeats=7, jobs=2)
     yield "riboflavin, 71 x 4,088", "60 products", f"{in_products(two)}; {cost(two)}"
     low, middle, high = measure("threads", path)["quartiles"]
-    yield "2 threads against 1", "1.7 times", f"{middle:.2f} times (quartiles {low:.2f}, {high:.2f})"
+    yield (
+        "2 threads against 1",
+        "1.7 times",
+        f"{middle:.2f} times (quartiles {low:.2f}, {high:.2f})",
+    )
     _, seconds, mb = sorted(
         (run([*PROGRAM, "select", path, "--response", "y"]) for _ in range(5)), key=lambda r: r[1]
     )[2]

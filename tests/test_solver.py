@@ -67,6 +67,18 @@ def test_solutions_are_optimal_down_to_saturation(kind, wide, n, p, seed):
 
 
 @pytest.mark.parametrize("wide", [False, True])
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize(("n", "p"), [(90, 200), (300, 140)])
+def test_solutions_with_many_active_variables_are_optimal(kind, wide, n, p):
+    columns, y = awkward(kind, n, p, 0)
+    paths = Paths(make_fold(columns, wide), y[None])
+    for penalty in (1e-2, 1e-5):
+        steps = paths.advance(np.array([penalty]))
+        assert violation(columns, y, paths.coefficients()[0], penalty) < 1e-8
+    assert steps.sizes[0, 0] > 60
+
+
+@pytest.mark.parametrize("wide", [False, True])
 def test_a_tiny_penalty_saturates_at_n_minus_one(wide):
     columns, y = awkward("plain", 20, 200, 0)
     steps = Paths(make_fold(columns, wide), y[None]).advance(np.array([1e-7]))
@@ -102,6 +114,14 @@ def test_a_fold_standardises_on_its_own_rows(wide, unit):
     paths = Paths(make_fold(standardise(x)[0], wide, train), unit * y[None])
     residuals = paths.advance(np.array([0.1 * unit])).residuals[0, 0] / unit
     np.testing.assert_allclose(residuals, y[~train] - model.predict(scaled[~train]), atol=1e-8)
+
+
+def test_each_fold_has_the_correlations_of_its_training_rows():
+    x, _ = sparse_problem(40, 12)
+    x[0, 3] = 1e4  # nearly all of this column's variance is held out with the first fold
+    labels = np.arange(40) % 5
+    for label, part in enumerate(Fold(standardise(x)[0]).split(labels, Context())):
+        np.testing.assert_allclose(part.gram, np.corrcoef(x[labels != label].T), rtol=0, atol=1e-12)
 
 
 @pytest.mark.parametrize("wide", [False, True])

@@ -22,6 +22,8 @@ TOLERANCE = 1e-10
 # A column this close (in squared distance) to the span of the active ones may be inside it.
 _DEPENDENT = 1e-11
 _LEAST_PIVOT = 1e-15
+_MANY = 48
+_CLEARLY_INDEPENDENT = 1e-6
 
 
 @kernel
@@ -81,8 +83,41 @@ def solve_path(
             _extend(factor, size, work, pivot)
             active[size], sign[size], coef[size] = entering, direction, value
             size += 1
+            if size > _MANY and value == 0.0:
+                gradient[entering] = 0.0
+                size = _admit_more(gram, gradient, penalty, factor, active, sign, coef, size, work)
         for i in range(size):
             support[step, i], values[step, i] = active[i], coef[i]
+
+
+@kernel
+def _admit_more(
+    gram: Floats,
+    gradient: Floats,
+    penalty: float,
+    factor: Floats,
+    active: Ints,
+    sign: Floats,
+    coef: Floats,
+    size: int,
+    work: Floats,
+) -> int:
+    """Admit the next worst violators too, and return the new size.
+
+    With many variables active, a round costs more than dropping the odd one that was not needed.
+    """
+    for _ in range(min(size // 8, len(active) - size)):
+        entering = largest(gradient)
+        if abs(gradient[entering]) <= penalty + TOLERANCE:
+            break
+        pivot = _project(gram, factor, active, size, entering, work)
+        if pivot < _CLEARLY_INDEPENDENT:
+            break
+        _extend(factor, size, work, pivot)
+        active[size], sign[size], coef[size] = entering, math.copysign(1.0, gradient[entering]), 0.0
+        gradient[entering] = 0.0
+        size += 1
+    return size
 
 
 @kernel

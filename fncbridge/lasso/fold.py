@@ -18,12 +18,12 @@ class Fold:
     """
 
     def __init__(
-        self, columns: Floats, train: Bools | None = None, rough: Singles | None = None
+        self, columns: Floats, train: Bools | None = None, whole: Fold | None = None
     ) -> None:
         p, n = columns.shape
         train = np.ones(n, dtype=bool) if train is None else train
         self.columns = columns
-        self.rough = columns.astype(np.float32) if rough is None else rough
+        self.rough: Singles = columns.astype(np.float32) if whole is None else whole.rough
         self.mask, self.count = train.astype(np.float64), int(train.sum())
         self.means, self.inverse_scales = _moments(columns, self.mask)
         self.weights = self.inverse_scales / self.count
@@ -31,16 +31,24 @@ class Fold:
         self.judged = np.flatnonzero(~train) if self.count < n else np.arange(n)
         """The rows on which residuals are reported: those held out, or else all."""
         self.judged_columns = self._rescaled(~train) if self.count < n else columns
-        self.gram: Floats | None = None
-        if p <= GRAM_LIMIT:
-            rows = self._rescaled(train)
-            self.gram = rows @ rows.T / self.count
+        self.gram: Floats | None = self._gram(train, whole) if p <= GRAM_LIMIT else None
 
     def split(self, labels: Ints, context: Context) -> list[Fold]:
         """A fold for each label, which holds out the rows that bear it."""
         masks = [labels != label for label in np.unique(labels)]
         context = context.sized_for(self.columns.size)
-        return list(context.map(lambda train: Fold(self.columns, train, self.rough), masks))
+        return list(context.map(lambda train: Fold(self.columns, train, self), masks))
+
+    def _gram(self, train: Bools, whole: Fold | None) -> Floats:
+        # Taking the few held-out rows off the whole is quicker, but it would cancel the digits of
+        # a column that varies mostly on those rows.
+        if whole is None or whole.gram is None or self.inverse_scales.max() > 2:
+            rows = self._rescaled(train)
+            return rows @ rows.T / self.count
+        every_row = len(train) * (whole.gram + np.outer(self.means, self.means))
+        every_row *= np.outer(self.inverse_scales, self.inverse_scales)
+        gram: Floats = (every_row - self.judged_columns @ self.judged_columns.T) / self.count
+        return gram
 
     def _rescaled(self, rows: Bools) -> Floats:
         return _gather(self.columns, np.flatnonzero(rows), self.means, self.inverse_scales)
