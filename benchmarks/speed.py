@@ -113,7 +113,7 @@ def wide(_: str) -> Iterator[Row]:
 
 
 def tall(_: str) -> Iterator[Row]:
-    for design in ("independent", "toeplitz", "block"):
+    for design in ("independent", "toeplitz", "block", "paper"):
         found = measure("select", {"design": design, "n": 10_000, "p": 500}, repeats=3)
         yield f"10,000 x 500, {design}", "3 s", cost(found)
 
