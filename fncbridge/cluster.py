@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
@@ -38,7 +39,7 @@ class Cluster:
             for future in futures:
                 while not future.done():
                     try:
-                        distributed.wait(future, timeout=1)
+                        future.exception(timeout=1)  # distributed.wait needs a default client
                     except TimeoutError:
                         self._await_workers()
                 yield future.result()
@@ -98,4 +99,14 @@ def connect(scheduler: object) -> Iterator[Cluster | None]:
     try:
         yield Cluster(client)
     finally:
+        _close_quietly(client)
+
+
+def _close_quietly(client: Any) -> None:
+    # A client that is closed while it tries to reconnect logs a traceback.
+    logger = logging.getLogger("distributed.client")
+    was_disabled, logger.disabled = logger.disabled, True
+    try:
         client.close(timeout=_CONNECT_SECONDS)
+    finally:
+        logger.disabled = was_disabled

@@ -1,8 +1,13 @@
 """A real Dask scheduler and two worker processes, on loopback."""
 
+import json
 import os
 import signal
 import socket
+import subprocess
+import sys
+import time
+from contextlib import ExitStack
 
 import numpy as np
 import pandas as pd
@@ -12,7 +17,7 @@ from distributed import Client, LocalCluster
 import fncbridge
 from fncbridge import cluster as fnc_cluster
 from fncbridge.study import simulate
-from support import sparse_problem
+from support import PROGRAM, sparse_problem
 
 LOOPBACK = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": "127.0.0.1:0"}
 
@@ -20,7 +25,11 @@ LOOPBACK = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": "127.
 @pytest.fixture(scope="module")
 def client():
     workers = {"n_workers": 2, "threads_per_worker": 1, "processes": True, "silence_logs": 50}
-    with LocalCluster(**workers, **LOOPBACK) as cluster, Client(cluster) as client:
+    # A process that is only given an address has no default client to fall back on.
+    with (
+        LocalCluster(**workers, **LOOPBACK) as cluster,
+        Client(cluster, set_as_default=False) as client,
+    ):
         yield client
 
 
@@ -63,6 +72,34 @@ def test_a_worker_killed_during_a_study_changes_nothing(client):
     study = simulate(scheduler=client, progress=progress, **options)
     assert victims == []
     pd.testing.assert_frame_equal(study.rows, simulate(jobs=1, **options).rows, check_exact=True)
+
+
+def test_a_scheduler_killed_part_way_is_a_clear_error(tmp_path):
+    about, rows = tmp_path / "scheduler.json", tmp_path / "rows.jsonl"
+    dask = [sys.executable, "-m", "dask"]
+    where = ["--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0", "--scheduler-file", about]
+
+    with ExitStack() as stack:
+
+        def start(*command, until, **options):
+            process = stack.enter_context(subprocess.Popen(command, text=True, **options))
+            stack.callback(process.kill)
+            while process.poll() is None and not until():
+                time.sleep(0.1)
+            return process
+
+        def text(path):
+            return path.read_text() if path.exists() else ""
+
+        scheduler = start(*dask, "scheduler", "--port", "0", *where, until=lambda: text(about))
+        start(*dask, "worker", "--no-nanny", *where, until=lambda: True)
+        address = json.loads(text(about))["address"]
+        study = ["simulate", "--replications", "1000", "--rows", rows, "--scheduler", address]
+        run = start(*PROGRAM, *study, until=lambda: "fnp" in text(rows), stderr=subprocess.PIPE)
+        scheduler.kill()
+        [line] = run.communicate(timeout=120)[1].splitlines()
+    assert run.returncode == 2
+    assert line.startswith("Error: The Dask cluster was lost part-way")
 
 
 def test_an_unreachable_scheduler_is_a_clear_error(cli, small_csv):
