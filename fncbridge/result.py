@@ -46,7 +46,7 @@ class Result:
         self.selected: Ints = expand(evidence.fitted_as, self._cutoff.selected(self.epsilon))
         """Column positions, strongest first."""
         self.selected_names = [self.names[column] for column in self.selected]
-        self.warnings = [*evidence.notes, *self._cutoff.warnings(self.epsilon)]
+        self.warnings = [*evidence.notes, *self._cutoff.warnings(self.epsilon, self.n)]
 
     def at(self, epsilon: float) -> Result:
         """The same fit at another epsilon."""

@@ -117,6 +117,17 @@ def test_noise_gives_a_uniform_global_pvalue_and_a_warning():
         assert warned == (doubtful and len(result.selected) > 0)
 
 
+@pytest.mark.parametrize(
+    ("s", "warned"), [(29, []), (30, ["than 30 samples"]), (41, ["About 41% of the variables"])]
+)
+def test_too_many_signals_draw_a_warning(s, warned):
+    x, y = sparse_problem(30, 100, [3])
+    result = fncbridge.select(x, y, s_estimator="fixed", s_estimator_options={"s": s})
+    found = [warning for warning in result.warnings if "method assumes" in warning]
+    assert len(found) == len(warned)
+    assert all(words in warning for words, warning in zip(warned, found, strict=True))
+
+
 @settings(max_examples=15)
 @given(seed=st.integers(0, 1000), initial=st.sampled_from(["cv", "scaled", "adjusted"]))
 def test_shifting_and_rescaling_change_nothing(seed, initial):

@@ -57,7 +57,7 @@ class FncReg:
         statistics, cutoff = algorithm.run(engine, problem, self._rule, self._spike, context)
         return Selection(
             selected=cutoff.selected(self._epsilon),
-            notes=statistics.warnings + cutoff.warnings(self._epsilon),
+            notes=statistics.warnings + cutoff.warnings(self._epsilon, len(problem.y)),
             s_hat=cutoff.calibration.s_hat,
             at=cutoff.selected,
         )

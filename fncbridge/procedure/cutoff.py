@@ -71,7 +71,7 @@ class Cutoff:
     def selected(self, epsilon: float) -> Ints:
         return self.order[: self.count(self.threshold(epsilon))]
 
-    def warnings(self, epsilon: float) -> tuple[str, ...]:
+    def warnings(self, epsilon: float, samples: int | None) -> tuple[str, ...]:
         calibration, p = self.calibration, len(self.strength)
         count = len(self.selected(epsilon))
         found = []
@@ -91,6 +91,12 @@ class Cutoff:
             found.append(
                 f"About {calibration.s_hat / p:.0%} of the variables look like signals. The method "
                 "assumes few, and cannot count past half. Check for confounding or batch effects."
+            )
+        elif samples is not None and calibration.s_hat >= samples:
+            found.append(
+                f"There seem to be more signals ({calibration.s_hat:,.0f}) than {samples:,} "
+                "samples can tell apart. The method assumes far fewer, so take the count and the "
+                "length of the list as rough."
             )
         return tuple(found)
 

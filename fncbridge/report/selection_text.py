@@ -14,6 +14,8 @@ from fncbridge.text import counted
 if TYPE_CHECKING:
     from fncbridge.result import Result
 
+_CLEAR = 0.01
+
 
 def finding(results: Sequence[Result], cutoff: Cutoff) -> list[Block]:
     """`results` are one fit at several epsilons; the first is the one described."""
@@ -43,7 +45,10 @@ def _signals(result: Result) -> str:
 
 def _evidence(result: Result, cutoff: Cutoff) -> str:
     rejections = cutoff.calibration.holm_rejections
-    verdict = "clear" if result.global_pvalue <= LEVEL or rejections else "weak"
+    if result.global_pvalue <= LEVEL:
+        verdict = "clear" if rejections or result.global_pvalue <= _CLEAR else "moderate"
+    else:
+        verdict = "moderate" if rejections else "weak"
     return (
         f"The evidence that any variable stands out is {verdict}: the global p-value is "
         f"{result.global_pvalue:.2g}, with {counted(rejections, 'variable')} significant after "
@@ -60,9 +65,8 @@ def _trust(result: Result, cutoff: Cutoff) -> str:
             f"a list holds about {aim} of the effects of that size or more. FNC-Reg alone would "
             f"have taken {len(result.fnc_selected):,}."
         )
-    remedy = (
-        "" if result.n is None else " To guard against that, use --min-effect or --sensitivity."
-    )
+    options = "--min-effect or --sensitivity" if result.sensitivity is None else "--min-effect"
+    remedy = "" if result.n is None else f" To guard against that, use {options}."
     if len(result.selected) == 0:
         return f"That does not show that nothing matters: weak signals go unseen.{remedy}"
     assumption = ""

@@ -88,9 +88,8 @@ class Study:
             for epsilon in self.settings["epsilon"]:
                 ax.axhline(epsilon, color="0.6", linewidth=0.8, zorder=0)
         title = "Signals missed (grey: epsilon)" if measure == "fnp" else "False discoveries"
-        ax.set(
-            title=title, xlabel="effect", ylabel=f"mean {_MEASURES[measure]}", ylim=(-0.03, 1.03)
-        )
+        ylabel = f"mean {_MEASURES[measure]}, with two standard errors"
+        ax.set(title=title, xlabel="effect", ylabel=ylabel, ylim=(-0.03, 1.03))
         ax.legend(fontsize=8, ncols=1 + series.ngroups // 9)
         return ax
 
