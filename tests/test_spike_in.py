@@ -91,6 +91,13 @@ def test_weak_data_are_called_weak(small):
     assert "too weak to exclude much" in fncbridge.select(*small, min_effect=0.01).warnings[-1]
 
 
+def test_an_empty_list_is_evidence_against_effects_of_that_size(small):
+    noise = np.random.default_rng(0).standard_normal(40)
+    result = fncbridge.select(small[0], noise, min_effect=5, guard=False, spike_draws=19)
+    assert result.selected_names == []
+    assert "an effect of that size is unlikely" in " ".join(str(result).split())
+
+
 def test_an_epsilon_too_small_for_the_draws_is_refused(small):
     with pytest.raises(fncbridge.InputError, match="at least 999"):
         fncbridge.select(*small, 0.001, min_effect=1)

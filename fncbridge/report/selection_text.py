@@ -59,11 +59,17 @@ def _evidence(result: Result, cutoff: Cutoff) -> str:
 def _trust(result: Result, cutoff: Cutoff) -> str:
     aim = f"{100 * (1 - result.epsilon):g}%"
     if cutoff.planted is not None:
+        meaning = (
+            f"On average, though not in every run, such a list holds about {aim} of the effects "
+            "of that size or more."
+            if len(result.selected)
+            else f"About {aim} of them, or more, came out stronger than any real variable, so an "
+            "effect of that size is unlikely."
+        )
         return (
             f"The threshold was set by planting effects of {result.settings['min_effect']:g} "
-            f"{UNITS[result.settings['effect_unit']]}. On average, though not in every run, such "
-            f"a list holds about {aim} of the effects of that size or more. FNC-Reg alone would "
-            f"have taken {len(result.fnc_selected):,}."
+            f"{UNITS[result.settings['effect_unit']]}. {meaning} FNC-Reg alone would have taken "
+            f"{len(result.fnc_selected):,}."
         )
     options = "--min-effect or --sensitivity" if result.sensitivity is None else "--min-effect"
     remedy = "" if result.n is None else f" To guard against that, use {options}."
