@@ -112,7 +112,8 @@ class PreparedNative:
         crowded = self.options.initial == "cv" and size > len(y) / 4
         absorbed = (
             f"The initial lasso kept {size} variables from {len(y)} rows. So large a fit shrinks "
-            "every z and shortens the list; the option initial=adjusted corrects for that."
+            "every z and shortens the list. The option initial=adjusted corrects for that, "
+            "though its list can be far too long."
         )
         return Statistics(
             z=fit.estimate[0] / fit.se[0],
