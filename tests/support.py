@@ -1,5 +1,6 @@
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import numpy as np
@@ -22,6 +23,12 @@ def run_program(*arguments, **options):
     """The command line in a process of its own."""
     command = [*PROGRAM, *map(str, arguments)]
     return subprocess.run(command, capture_output=True, text=True, timeout=240, **options)
+
+
+def wait_for_lines(process, path, count):
+    """Return once the process has written that many lines to the file, or has ended."""
+    while process.poll() is None and not (path.exists() and path.read_text().count("\n") >= count):
+        time.sleep(0.01)
 
 
 def run_python(code, **options):

@@ -6,7 +6,6 @@ import signal
 import socket
 import subprocess
 import sys
-import time
 from contextlib import ExitStack
 
 import numpy as np
@@ -17,7 +16,7 @@ from distributed import Client, LocalCluster
 import fncbridge
 from fncbridge import cluster as fnc_cluster
 from fncbridge.study import simulate
-from support import PROGRAM, sparse_problem
+from support import PROGRAM, sparse_problem, wait_for_lines
 
 LOOPBACK = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": "127.0.0.1:0"}
 
@@ -81,21 +80,18 @@ def test_a_scheduler_killed_part_way_is_a_clear_error(tmp_path):
 
     with ExitStack() as stack:
 
-        def start(*command, until, **options):
+        def start(*command, **options):
             process = stack.enter_context(subprocess.Popen(command, text=True, **options))
             stack.callback(process.kill)
-            while process.poll() is None and not until():
-                time.sleep(0.1)
             return process
 
-        def text(path):
-            return path.read_text() if path.exists() else ""
-
-        scheduler = start(*dask, "scheduler", "--port", "0", *where, until=lambda: text(about))
-        start(*dask, "worker", "--no-nanny", *where, until=lambda: True)
-        address = json.loads(text(about))["address"]
+        scheduler = start(*dask, "scheduler", "--port", "0", *where)
+        wait_for_lines(scheduler, about, 1)
+        start(*dask, "worker", "--no-nanny", *where)
+        address = json.loads(about.read_text())["address"]
         study = ["simulate", "--replications", "1000", "--rows", rows, "--scheduler", address]
-        run = start(*PROGRAM, *study, until=lambda: "fnp" in text(rows), stderr=subprocess.PIPE)
+        run = start(*PROGRAM, *study, stderr=subprocess.PIPE)
+        wait_for_lines(run, rows, 2)  # the settings and one replication
         scheduler.kill()
         [line] = run.communicate(timeout=120)[1].splitlines()
     assert run.returncode == 2

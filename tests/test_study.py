@@ -2,7 +2,6 @@
 
 import signal
 import subprocess
-import time
 
 import numpy as np
 import pandas as pd
@@ -12,7 +11,7 @@ import fncbridge
 from fncbridge.contracts import Selection
 from fncbridge.study import Scenario, generate, load_study, score, simulate
 from fncbridge_compare import reproduce
-from support import PROGRAM
+from support import PROGRAM, wait_for_lines
 
 QUICK = {"n": 30, "p": 12, "s": 2, "effect": [0.5, 1.0], "replications": 4}
 
@@ -69,8 +68,7 @@ def test_a_killed_run_resumes_with_nothing_lost_or_repeated(tmp_path):
     rows = tmp_path / "rows.jsonl"
     grid = ["--n", "30", "--p", "12", "--s", "2", "--replications", "150", "--jobs", "1"]
     with subprocess.Popen([*PROGRAM, "simulate", *grid, "--rows", rows]) as process:
-        while process.poll() is None and (not rows.exists() or rows.read_text().count("\n") < 4):
-            time.sleep(0.01)
+        wait_for_lines(process, rows, 4)
         process.kill()
     assert process.returncode == -signal.SIGKILL
     kept = rows.read_text()

@@ -54,6 +54,10 @@ class Calibration:
     null_band: NullBand
     details: dict[str, float]
 
+    @property
+    def looks_like_noise(self) -> bool:
+        return self.global_pvalue > LEVEL and self.holm_rejections == 0
+
 
 def calibrate(z: Floats, model: NullModel, rule: Rule, context: Context) -> Calibration:
     estimator = rule.s_estimator

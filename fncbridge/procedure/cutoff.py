@@ -8,7 +8,7 @@ import numpy as np
 
 from fncbridge.arrays import Floats, Ints
 from fncbridge.errors import InputError
-from fncbridge.procedure.calibration import LEVEL, Calibration
+from fncbridge.procedure.calibration import Calibration
 from fncbridge.procedure.tails import two_sided
 
 
@@ -75,7 +75,7 @@ class Cutoff:
         calibration, p = self.calibration, len(self.strength)
         count = len(self.selected(epsilon))
         found = []
-        if count and calibration.global_pvalue > LEVEL and calibration.holm_rejections == 0:
+        if count and calibration.looks_like_noise:
             found.append(
                 f"This selection may be pure noise: the global p-value is "
                 f"{calibration.global_pvalue:.2f} and no variable is significant after Holm's "

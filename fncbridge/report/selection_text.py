@@ -14,7 +14,7 @@ from fncbridge.text import counted
 if TYPE_CHECKING:
     from fncbridge.result import Result
 
-_CLEAR = 0.01
+_CLEAR_WITHOUT_HOLM = 0.01
 
 
 def finding(results: Sequence[Result], cutoff: Cutoff) -> list[Block]:
@@ -45,10 +45,12 @@ def _signals(result: Result) -> str:
 
 def _evidence(result: Result, cutoff: Cutoff) -> str:
     rejections = cutoff.calibration.holm_rejections
-    if result.global_pvalue <= LEVEL:
-        verdict = "clear" if rejections or result.global_pvalue <= _CLEAR else "moderate"
+    if cutoff.calibration.looks_like_noise:
+        verdict = "weak"
+    elif result.global_pvalue <= (LEVEL if rejections else _CLEAR_WITHOUT_HOLM):
+        verdict = "clear"
     else:
-        verdict = "moderate" if rejections else "weak"
+        verdict = "moderate"
     return (
         f"The evidence that any variable stands out is {verdict}: the global p-value is "
         f"{result.global_pvalue:.2g}, with {counted(rejections, 'variable')} significant after "
