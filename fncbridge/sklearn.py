@@ -10,8 +10,8 @@ from fncbridge.api.job import Request
 from fncbridge.api.selecting import select
 from fncbridge.contracts import Backend, Calibrator, Family, Selector, SEstimator
 from fncbridge.data.dataset import FEWEST_ROWS
-from fncbridge.data.design import FEWEST_COLUMNS
 from fncbridge.data.objects import as_response, index_of
+from fncbridge.design.columns import FEWEST_COLUMNS
 from fncbridge.errors import FncWarning, import_extra
 from fncbridge.results.result import Result
 from fncbridge.runtime.arrays import Bools

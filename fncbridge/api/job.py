@@ -7,11 +7,11 @@ from typing import Any
 from fncbridge.api.answers import run_selector
 from fncbridge.api.request import make_method, method_settings
 from fncbridge.contracts import Family, Floats, Problem, Selection, Selector
-from fncbridge.data.cases import check_family
 from fncbridge.data.dataset import Dataset
-from fncbridge.data.designer import Designer
 from fncbridge.data.variable_sets import MatchedSets, Sets
+from fncbridge.design.steps import Designer
 from fncbridge.errors import InputError
+from fncbridge.families.binomial import check_family
 from fncbridge.fnc.association import association_pvalue
 from fncbridge.fnc.fit import FncSelection
 from fncbridge.registry import Part

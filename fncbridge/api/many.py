@@ -9,11 +9,11 @@ from fncbridge.api.job import Kept, Request
 from fncbridge.api.request import announce
 from fncbridge.api.selecting import select
 from fncbridge.contracts import Family
-from fncbridge.data.cases import in_family
 from fncbridge.data.dataset import Dataset
-from fncbridge.data.designer import Designer
 from fncbridge.data.objects import as_responses
+from fncbridge.design.steps import Designer
 from fncbridge.errors import FncError, InputError
+from fncbridge.families.binomial import in_family
 from fncbridge.results.many import Results
 from fncbridge.results.result import Result
 from fncbridge.runtime.context import Context, running

@@ -11,15 +11,7 @@ from scipy.special import ndtri
 from fncbridge.api.request import announce
 from fncbridge.contracts import Calibrator, NullModel, SEstimator
 from fncbridge.data import checks
-from fncbridge.data.design import FEWEST_COLUMNS
-from fncbridge.data.statistics import (
-    SPOKEN,
-    Kind,
-    as_z,
-    column_as_z,
-    out_of_range,
-    require_in_range,
-)
+from fncbridge.design.columns import FEWEST_COLUMNS
 from fncbridge.errors import InputError
 from fncbridge.fnc.calibration import Rule, calibrate, draw_null
 from fncbridge.fnc.cutoff import Cutoff
@@ -35,6 +27,14 @@ from fncbridge.runtime.context import Context, Progress, running
 from fncbridge.runtime.options import one_of
 from fncbridge.runtime.text import counted
 from fncbridge.settings import Options, Settings
+from fncbridge.summaries.statistics import (
+    SPOKEN,
+    Kind,
+    as_z,
+    column_as_z,
+    out_of_range,
+    require_in_range,
+)
 
 
 def screen(

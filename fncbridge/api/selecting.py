@@ -15,11 +15,11 @@ from fncbridge.contracts import (
     Selector,
     SEstimator,
 )
-from fncbridge.data.cases import in_family
 from fncbridge.data.dataset import Dataset, Missing
-from fncbridge.data.designer import Designer
 from fncbridge.data.objects import as_dataset, index_of, later_response
 from fncbridge.data.variable_sets import Sets
+from fncbridge.design.steps import Designer
+from fncbridge.families.binomial import in_family
 from fncbridge.registry import Part, create
 from fncbridge.results.result import Result
 from fncbridge.runtime.context import Context, Progress, running

@@ -8,7 +8,7 @@ from scipy.special import expit
 
 from fncbridge.builtin.debiasing import Linear, Options, check_folds, prepare_linear
 from fncbridge.contracts import Problem, Statistics
-from fncbridge.data.adjustment import Adjustment
+from fncbridge.design.adjustment import Adjustment
 from fncbridge.errors import InputError
 from fncbridge.lasso.cross_validation import draw_stratified_folds
 from fncbridge.lasso.logistic import Logistic

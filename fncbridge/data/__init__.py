@@ -1,1 +1,1 @@
-"""From a table to a dataset and its design: roles, sample pairing, checks and covariates."""
+"""From a table to a dataset: roles, sample pairing and checks of cells. It has no statistics."""

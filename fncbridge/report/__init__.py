@@ -1,10 +1,10 @@
 """Showing a finding as text, CSV, JSON, plots or a web page. These names are for plugins."""
 
 from fncbridge.report.blocks import Block, Grid, number
+from fncbridge.report.calls import python_call
 from fncbridge.report.figures import COLOURS, MARKERS, axes_for, label, legend_below
 from fncbridge.report.presentation import Panel, Presentation
-from fncbridge.report.records import json_text, versions
-from fncbridge.report.repeating import python_call
+from fncbridge.report.serialising import json_text, versions
 
 __all__ = [
     "COLOURS",

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from fncbridge.report.blocks import Block, Grid, as_html, as_text, escaped
 from fncbridge.report.figures import draw, image_format
-from fncbridge.report.records import csv_text, strict, versions
+from fncbridge.report.serialising import csv_text, strict, versions
 from fncbridge.report.terms import terms_in
 from fncbridge.runtime.files import FilePath, check_writable, write_atomically
 from fncbridge.runtime.text import printable

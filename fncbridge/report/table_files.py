@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from fncbridge.errors import InputError, import_extra
-from fncbridge.report.records import Frames, csv_text, in_chunks
+from fncbridge.report.serialising import Frames, csv_text, in_chunks
 from fncbridge.runtime.arrays import blocks
 from fncbridge.runtime.text import printable
 

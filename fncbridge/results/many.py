@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from fncbridge.report import COLOURS, Grid, Panel, Presentation, axes_for, json_text, label, number
-from fncbridge.results import repeating
+from fncbridge.results import rerun
 from fncbridge.results.result import Result, ranked_pieces
 from fncbridge.runtime.text import counted, listing
 
@@ -109,7 +109,7 @@ class Results(Mapping[str, Result]):
             panels=[Panel("How many variables were selected for each response.", self.plot)],
             warnings=self.warnings,
             settings=settings,
-            command=repeating.call(settings, bool(first.set_tests), list(self._answers))
+            command=rerun.call(settings, bool(first.set_tests), list(self._answers))
             if first
             else None,
         )

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from fncbridge.contracts import Selection
-from fncbridge.data.design import Design, expand
+from fncbridge.design.columns import Design, expand
 from fncbridge.fnc.fit import Fit, FncSelection
 from fncbridge.runtime.arrays import Floats, Ints
 

@@ -13,8 +13,8 @@ import pandas as pd
 
 from fncbridge.errors import InputError
 from fncbridge.report import Panel, Presentation, json_text
-from fncbridge.report.records import ROWS_PER_CHUNK
-from fncbridge.results import plots, repeating, saved, text
+from fncbridge.report.serialising import ROWS_PER_CHUNK
+from fncbridge.results import plots, rerun, saved, text
 from fncbridge.results.listing import Listing, frame_of
 from fncbridge.runtime.arrays import blocks
 from fncbridge.runtime.files import FilePath
@@ -87,7 +87,7 @@ class Result(Listing):
             warnings=list(dict.fromkeys(w for result in results for w in result.warnings)),
             settings=self.settings,
             summary=text.summary(self, record),
-            command=repeating.call(self.settings, bool(self.set_tests)),
+            command=rerun.call(self.settings, bool(self.set_tests)),
         )
 
     def _panels(self) -> list[Panel]:

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from fncbridge.contracts import Plot, Selection, VariableSet
-from fncbridge.data.design import first_members
+from fncbridge.design.columns import first_members
 from fncbridge.errors import InputError, describe
 from fncbridge.fnc.calibration import Calibration, NullBand, normal_standout
 from fncbridge.fnc.cutoff import Cutoff
@@ -20,7 +20,7 @@ from fncbridge.fnc.spike_in import PlantedCurve
 from fncbridge.fnc.tails import strength
 from fncbridge.reading.source import read_bytes, source_name
 from fncbridge.reading.table import make_loci
-from fncbridge.report.records import ROWS_PER_CHUNK
+from fncbridge.report.serialising import ROWS_PER_CHUNK
 from fncbridge.results.listing import Listing, frame_of
 from fncbridge.results.record import USUAL_COLUMNS, Record, SetTest, shortest_prefix
 from fncbridge.runtime.arrays import Floats, Ints, blocks

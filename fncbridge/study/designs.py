@@ -9,11 +9,11 @@ import pandas as pd
 from scipy.linalg import solve_triangular
 
 from fncbridge.contracts import Family
-from fncbridge.data.cases import check_family
 from fncbridge.data.checks import is_constant
 from fncbridge.data.dataset import FEWEST_ROWS, Dataset
-from fncbridge.data.design import FEWEST_COLUMNS
+from fncbridge.design.columns import FEWEST_COLUMNS
 from fncbridge.errors import InputError
+from fncbridge.families.binomial import check_family
 from fncbridge.reading.table import numbered
 from fncbridge.runtime.arrays import Floats, Ints, highest
 from fncbridge.runtime.blas import single_threaded_blas

@@ -10,11 +10,11 @@ import numpy as np
 from fncbridge.api.answers import run_selector
 from fncbridge.api.request import takes
 from fncbridge.contracts import Family, Selector
-from fncbridge.data.cases import in_family
 from fncbridge.data.dataset import Missing
-from fncbridge.data.designer import Designer
 from fncbridge.data.objects import as_dataset
+from fncbridge.design.steps import Designer
 from fncbridge.errors import FncError, InputError, PluginError, UnavailableError, describe
+from fncbridge.families.binomial import in_family
 from fncbridge.lasso.compiled import stopwatch
 from fncbridge.reading.table import Table
 from fncbridge.registry import Part, create, find

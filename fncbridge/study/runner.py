@@ -14,11 +14,11 @@ from joblib import Parallel, delayed
 from fncbridge.api.answers import run_selector
 from fncbridge.contracts import Selector
 from fncbridge.data.dataset import Dataset
-from fncbridge.data.design import make_design
 from fncbridge.data.objects import as_dataset
+from fncbridge.design.columns import make_design
 from fncbridge.errors import InputError
 from fncbridge.registry import Part
-from fncbridge.report.records import strict
+from fncbridge.report.serialising import strict
 from fncbridge.runtime.blas import single_threaded_blas
 from fncbridge.runtime.context import Context, Progress, running
 from fncbridge.runtime.files import FilePath

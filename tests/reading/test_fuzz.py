@@ -10,10 +10,10 @@ import numpy as np
 import pytest
 
 from fncbridge import InputError, UnavailableError, read_data
-from fncbridge.data.result_tables import read_statistics
-from fncbridge.data.statistics import column_as_z, require_in_range
 from fncbridge.data.variable_sets import read_sets
 from fncbridge.reading.grid import Format
+from fncbridge.summaries.statistics import column_as_z, require_in_range
+from fncbridge.summaries.tables import read_statistics
 from support import FIELD
 
 ROUNDS = int(os.environ.get("FNCBRIDGE_FUZZ_ROUNDS", "120"))

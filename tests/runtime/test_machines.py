@@ -13,7 +13,7 @@ from threadpoolctl import threadpool_info, threadpool_limits
 import fncbridge
 from fncbridge import InputError, UnavailableError
 from fncbridge.builtin import debiasing
-from fncbridge.data import design
+from fncbridge.design import columns
 from fncbridge.reading import grid
 from fncbridge.runtime import blas, memory
 from fncbridge.runtime.context import running
@@ -107,7 +107,7 @@ def test_the_estimate_of_memory_is_near_the_real_use(n, p, monkeypatch):
     x, y = sparse_problem(n, p, [1, 1])
     fncbridge.select(x[:30], y[:30], draws=20)
     asked = []
-    for module in (design, debiasing):
+    for module in (columns, debiasing):
         monkeypatch.setattr(module, "require_memory", lambda size, *_: asked.append(size))
     tracemalloc.start()
     fncbridge.select(x, y, jobs=2)

@@ -6,11 +6,11 @@ from functools import cached_property
 import numpy as np
 
 from fncbridge.contracts import Family, Problem
-from fncbridge.data import dependence
-from fncbridge.data.cases import separation_warnings
 from fncbridge.data.dataset import FEWEST_ROWS, Dataset
-from fncbridge.data.design import Design, make_design
+from fncbridge.design import dependence
+from fncbridge.design.columns import Design, make_design
 from fncbridge.errors import InputError
+from fncbridge.families.binomial import separation_warnings
 from fncbridge.runtime.arrays import Bools, Floats
 from fncbridge.runtime.text import counted, listing
 

@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fncbridge.contracts import Family, Problem
-from fncbridge.data.adjustment import Adjustment
-from fncbridge.data.cases import Baseline
 from fncbridge.data.checks import is_constant
 from fncbridge.data.dataset import FEWEST_ROWS, Dataset
-from fncbridge.data.dependence import could_show_a_gap
+from fncbridge.design.adjustment import Adjustment
+from fncbridge.design.dependence import could_show_a_gap
 from fncbridge.errors import InputError
+from fncbridge.families.binomial import Baseline
 from fncbridge.runtime.arrays import Bools, Floats, Ints, blocks
 from fncbridge.runtime.memory import require_memory
 from fncbridge.runtime.text import counted, listing

@@ -5,7 +5,7 @@ from typing import Any
 
 from fncbridge.registry import PARTS, registry
 from fncbridge.report import python_call
-from fncbridge.report.records import strict
+from fncbridge.report.serialising import strict
 from fncbridge.runtime.options import defaults
 from fncbridge.settings import DEFAULT_METHOD, HELP, Settings
 

@@ -11,13 +11,13 @@ import numpy as np
 import pandas as pd
 
 from fncbridge.data import checks
-from fncbridge.data.statistics import SPOKEN, Kind, column_as_z, out_of_range
 from fncbridge.errors import InputError
 from fncbridge.reading.formats import read_table
 from fncbridge.reading.grid import Format, Wanted
 from fncbridge.reading.table import Table, make_loci, plain
 from fncbridge.runtime.arrays import Floats
 from fncbridge.runtime.text import counted, listing
+from fncbridge.summaries.statistics import SPOKEN, Kind, column_as_z, out_of_range
 
 _STATISTICS: dict[Kind, list[str]] = {
     "z": ["z", "zscore", "zstat", "zvalue"],

@@ -9,7 +9,7 @@ import pandas as pd
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fncbridge.report.records import csv_text, json_text
+from fncbridge.report.serialising import csv_text, json_text
 
 NAME = st.text("a é,;\t\"\r\n%s\\=-'", max_size=6)
 ROWS = st.lists(

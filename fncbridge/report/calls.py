@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from fncbridge.report.records import strict
+from fncbridge.report.serialising import strict
 
 _READER_DEFAULTS = {"transpose": False, "skip_rows": 0, "missing": "error"}
 

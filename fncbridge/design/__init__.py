@@ -1,0 +1,1 @@
+"""From a dataset to a problem, by the steps that `steps.py` lists."""

@@ -1,0 +1,1 @@
+"""From a table of results to z: which rows count, and which column holds the statistic."""
