@@ -1,6 +1,7 @@
 """Any of the methods as a scikit-learn feature selector."""
 
 import warnings
+from dataclasses import KW_ONLY, dataclass
 from typing import Any, Self
 
 import numpy as np
@@ -13,6 +14,7 @@ from fncbridge.data.dataset import FEWEST_ROWS
 from fncbridge.data.objects import as_response, index_of
 from fncbridge.design.columns import FEWEST_COLUMNS
 from fncbridge.errors import FncWarning, import_extra
+from fncbridge.families.choice import family_named
 from fncbridge.results.result import Result
 from fncbridge.runtime.arrays import Bools
 from fncbridge.settings import DEFAULT_METHOD, EffectUnit, Options, Settings
@@ -26,6 +28,7 @@ from sklearn.utils.validation import check_is_fitted, check_random_state, valida
 __all__ = ["FNCSelector"]
 
 
+@dataclass(repr=False, eq=False)
 class FNCSelector(SelectorMixin, BaseEstimator):  # type: ignore[misc]
     """Keep the features that matter, missing about `epsilon` of them.
 
@@ -37,61 +40,37 @@ class FNCSelector(SelectorMixin, BaseEstimator):  # type: ignore[misc]
         result_: The whole `Result`; None if there were too few features.
     """
 
-    def __init__(
-        self,
-        epsilon: float = Settings.epsilon,
-        *,
-        method: str | Selector = DEFAULT_METHOD,
-        method_options: Options = None,
-        backend: str | Backend = Settings.backend,
-        calibrator: str | Calibrator = Settings.calibrator,
-        s_estimator: str | SEstimator = Settings.s_estimator,
-        backend_options: Options = None,
-        calibrator_options: Options = None,
-        s_estimator_options: Options = None,
-        alpha: float | None = Settings.alpha,
-        draws: int = Settings.draws,
-        guard: bool = Settings.guard,
-        min_effect: float | None = Settings.min_effect,
-        effect_unit: EffectUnit = Settings.effect_unit,
-        spike_draws: int = Settings.spike_draws,
-        sensitivity: bool = Settings.sensitivity,
-        family: Family = "gaussian",
-        case: object = None,
-        random_state: int | np.random.RandomState | None = 0,
-        n_jobs: int | None = None,
-    ) -> None:
-        self.epsilon = epsilon
-        self.method = method
-        self.method_options = method_options
-        self.backend = backend
-        self.calibrator = calibrator
-        self.s_estimator = s_estimator
-        self.backend_options = backend_options
-        self.calibrator_options = calibrator_options
-        self.s_estimator_options = s_estimator_options
-        self.alpha = alpha
-        self.draws = draws
-        self.guard = guard
-        self.min_effect = min_effect
-        self.effect_unit = effect_unit
-        self.spike_draws = spike_draws
-        self.sensitivity = sensitivity
-        self.family = family
-        self.case = case
-        self.random_state = random_state
-        self.n_jobs = n_jobs
+    epsilon: float = Settings.epsilon
+    _: KW_ONLY
+    method: str | Selector = DEFAULT_METHOD
+    method_options: Options = None
+    backend: str | Backend = Settings.backend
+    calibrator: str | Calibrator = Settings.calibrator
+    s_estimator: str | SEstimator = Settings.s_estimator
+    backend_options: Options = None
+    calibrator_options: Options = None
+    s_estimator_options: Options = None
+    alpha: float | None = Settings.alpha
+    draws: int = Settings.draws
+    guard: bool = Settings.guard
+    min_effect: float | None = Settings.min_effect
+    effect_unit: EffectUnit = Settings.effect_unit
+    spike_draws: int = Settings.spike_draws
+    sensitivity: bool = Settings.sensitivity
+    family: Family = "gaussian"
+    case: object = None
+    random_state: int | np.random.RandomState | None = 0
+    n_jobs: int | None = None
 
     def fit(self, X: Any, y: Any) -> Self:
         settings = self.get_params(deep=False)
-        stated = Settings.among(settings).changed()
-        Request.of(self.method, self.method_options, stated, self.family, self.case)
+        linear = family_named(Request.of(settings).choices.family).linear
         x, values = validate_data(
             self,
             X,
             y,
             accept_sparse="csr",
-            y_numeric=self.family == "gaussian",
+            y_numeric=linear,
             ensure_min_samples=FEWEST_ROWS,
         )
         if index_of(y) is not None:

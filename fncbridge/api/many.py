@@ -5,15 +5,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
-from fncbridge.api.job import Kept, Request
+from fncbridge.api.job import Request
 from fncbridge.api.request import announce
 from fncbridge.api.selecting import select
-from fncbridge.contracts import Family
 from fncbridge.data.dataset import Dataset
 from fncbridge.data.objects import as_responses
-from fncbridge.design.steps import Designer
+from fncbridge.design.draft import Shared
 from fncbridge.errors import FncError, InputError
-from fncbridge.families.binomial import in_family
 from fncbridge.results.many import Results
 from fncbridge.results.result import Result
 from fncbridge.runtime.context import Context, running
@@ -33,11 +31,7 @@ def select_many(
     call = inspect.signature(select).bind(X, Y, epsilon, **options)
     call.apply_defaults()
     given = call.arguments
-    family, case = given["family"], given["case"]
-    stated = Settings.among(given).changed()
-    request = Request.of(
-        given["method"], given["method_options"], stated, family, case, given["sets"]
-    )
+    request = Request.of(given)
     data = as_responses(X, Y, given["adjust"], given["missing"])
     if not data.by_name:
         raise InputError("There is no response. Give Y, or name them with --response.")
@@ -46,7 +40,7 @@ def select_many(
     answers: dict[str, Result | str] = {}
     with running(*(given[name] for name in ("seed", "jobs", "progress", "scheduler"))) as context:
         for datasets in data.alike(failed):
-            for name, answer in _answers(request, datasets, family, case, context):
+            for name, answer in _answers(request, datasets, context):
                 answers[name] = answer
                 context.report("Responses", len(answers), len(data.by_name))
     answers |= failed
@@ -61,33 +55,22 @@ class _Group:
 
     request: Request
     datasets: dict[str, Dataset]
-    designer: Designer
-    family: Family
-    case: object
-    kept: Kept
+    shared: Shared
     context: Context
 
     def answer(self, name: str) -> tuple[str, Result | str]:
         try:
-            dataset = in_family(self.datasets[name], self.family, self.case)
-            return name, self.request.answer(dataset, self.designer, self.context, self.kept)
+            dataset = self.datasets[name]
+            return name, self.request.answer(dataset, self.shared, self.context, keep=True)
         except FncError as error:
             return name, str(error)
 
 
 def _answers(
-    request: Request, datasets: dict[str, Dataset], family: Family, case: object, context: Context
+    request: Request, datasets: dict[str, Dataset], context: Context
 ) -> Iterator[tuple[str, Result | str]]:
-    if not datasets:
-        return
-    first, *rest = datasets
-    try:
-        designer = Designer(datasets[first], family)
-    except InputError as error:
-        yield from dict.fromkeys(datasets, str(error)).items()
-        return
     # The first does the shared work with every worker; after that, each has responses of its own.
-    group = _Group(request, datasets, designer, family, case, [], context)
-    yield group.answer(first)
-    if rest:
+    group, names = _Group(request, datasets, Shared(), context), list(datasets)
+    yield from map(group.answer, names[:1])
+    if rest := names[1:]:
         yield from context.distribute(_Group.answer, replace(group, context=context.alone()), rest)

@@ -12,6 +12,7 @@ from fncbridge.api.request import announce
 from fncbridge.contracts import Calibrator, NullModel, SEstimator
 from fncbridge.data import checks
 from fncbridge.design.columns import FEWEST_COLUMNS
+from fncbridge.design.copies import by_column
 from fncbridge.errors import InputError
 from fncbridge.fnc.calibration import Rule, calibrate, draw_null
 from fncbridge.fnc.cutoff import Cutoff
@@ -20,7 +21,7 @@ from fncbridge.fnc.tails import Sided, strength
 from fncbridge.reading.frames import as_table
 from fncbridge.reading.table import Table, numbered
 from fncbridge.report import versions
-from fncbridge.results.record import Record, by_column
+from fncbridge.results.record import Record
 from fncbridge.results.result import Result
 from fncbridge.runtime.arrays import Bools, Floats, blocks
 from fncbridge.runtime.context import Context, Progress, running

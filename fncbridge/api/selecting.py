@@ -1,5 +1,6 @@
 """`select`, and `prepare` for several responses on one design."""
 
+import inspect
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
@@ -18,8 +19,8 @@ from fncbridge.contracts import (
 from fncbridge.data.dataset import Dataset, Missing
 from fncbridge.data.objects import as_dataset, index_of, later_response
 from fncbridge.data.variable_sets import Sets
-from fncbridge.design.steps import Designer
-from fncbridge.families.binomial import in_family
+from fncbridge.design.draft import Draft, Shared
+from fncbridge.design.steps import finish
 from fncbridge.registry import Part, create
 from fncbridge.results.result import Result
 from fncbridge.runtime.context import Context, Progress, running
@@ -86,13 +87,11 @@ def select(
         scheduler: A Dask address or Client, to spread the heaviest work over.
         progress: Called with a label, the steps done and the steps in all.
     """
-    request = Request.of(
-        method, method_options, Settings.among(locals()).changed(), family, case, sets
-    )
-    dataset = in_family(as_dataset(X, y, adjust, missing), family, case)
+    request = Request.of(locals())
+    dataset = as_dataset(X, y, adjust, missing)
     request = request.for_columns(dataset.names)
     with running(seed, jobs, progress, scheduler) as context:
-        result = request.answer(dataset, Designer(dataset, family), context)
+        result = request.answer(dataset, Shared(), context)
     announce(result.warnings)
     return result
 
@@ -117,11 +116,22 @@ def prepare(
     part = replace(part, instance=_Remembering(part.instance))
     dataset = as_dataset(X, None, adjust, missing)
     with running(seed, jobs, progress, scheduler) as context:
-        designer = Designer(dataset)
-        design = designer.plain if dataset.y is None else designer.pose(dataset.y)[0]
+        first = draft = Draft(dataset)
+        if dataset.y is not None and not dataset.labels:  # it may show that rows are dependent
+            draft = finish(first)
+        x = draft.columns.x
         with part.blame():
-            part.instance.prepare(design.x, context)
-    return Prepared(dataset, designer, part, index_of(X), Context(context.seed, context.jobs))
+            part.instance.prepare(x, context)
+    return Prepared(dataset, first.shared, part, index_of(X), Context(context.seed, context.jobs))
+
+
+def _with_the_keywords_of_select(method: _Function) -> _Function:
+    """Show `help` and editors the keywords of `select`, but for those that `prepare` settles."""
+    settled = {*inspect.signature(prepare).parameters, "family", "case"} - {"jobs", "progress"}
+    own, theirs = inspect.signature(method), inspect.signature(select).parameters
+    kept = (each for name, each in theirs.items() if name not in settled)
+    method.__signature__ = own.replace(parameters=[own.parameters["self"], *kept])  # type: ignore[attr-defined]
+    return method
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -129,44 +139,25 @@ class Prepared:
     """A design that is ready for any number of responses. Make one with `prepare`."""
 
     _dataset: Dataset
-    _designer: Designer
+    _shared: Shared
     _backend: Part[Backend]
     _index: Any
     _context: Context
 
-    def select(
-        self,
-        y: Any = None,
-        epsilon: float = Settings.epsilon,
-        *,
-        method: str | Selector = DEFAULT_METHOD,
-        method_options: Options = None,
-        calibrator: str | Calibrator = Settings.calibrator,
-        s_estimator: str | SEstimator = Settings.s_estimator,
-        calibrator_options: Options = None,
-        s_estimator_options: Options = None,
-        alpha: float | None = Settings.alpha,
-        draws: int = Settings.draws,
-        guard: bool = Settings.guard,
-        min_effect: float | None = Settings.min_effect,
-        effect_unit: EffectUnit = Settings.effect_unit,
-        spike_draws: int = Settings.spike_draws,
-        sensitivity: bool = Settings.sensitivity,
-        sets: Sets | None = None,
-        jobs: int | None = None,
-        progress: Progress | None = None,
-    ) -> Result:
+    @_with_the_keywords_of_select
+    def select(self, y: Any = None, epsilon: float = Settings.epsilon, **options: Any) -> Result:
         """Just what `select` would give for this response, with the seed given to `prepare`."""
-        stated = Settings.among(locals()).changed()
-        if "backend" in takes(method):
+        call = inspect.signature(self.select).bind(y, epsilon, **options)
+        call.apply_defaults()
+        given = call.arguments
+        stated = Settings.among(given).changed()
+        if "backend" in takes(given["method"]):
             stated["backend"] = self._backend
-        request = Request.of(method, method_options, stated, sets=sets).for_columns(
-            self._dataset.names
-        )
+        request = Request.of(given, stated).for_columns(self._dataset.names)
         dataset = self._dataset if y is None else later_response(self._dataset, y, self._index)
-        jobs = self._context.jobs if jobs is None else jobs
-        with running(self._context.seed, jobs, progress) as context:
-            result = request.answer(in_family(dataset, "gaussian"), self._designer, context)
+        jobs = self._context.jobs if given["jobs"] is None else given["jobs"]
+        with running(self._context.seed, jobs, given["progress"]) as context:
+            result = request.answer(dataset, self._shared, context)
         announce(result.warnings)
         return result
 

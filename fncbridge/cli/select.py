@@ -63,7 +63,7 @@ def select(
     # Both are made once now, so that a bad option is refused before a large file is read.
     Settings(**stated)
     strictest = stated | ({"epsilon": min(epsilons)} if epsilons else {})
-    Request.of(method, own, strictest, run["family"], run["case"], {} if sets_file else None)
+    Request.of(run | {"method": method, "method_options": own, "sets": sets_file}, strictest)
     stated |= {"epsilon": epsilons[0]} if epsilons else {}
     # As the method's own options, since `select` cannot tell a default from the same value typed.
     own = (own or {}) | {name: value for name, value in stated.items() if name in takes(method)}

@@ -96,6 +96,19 @@ def with_response(dataset: Dataset, response: Table) -> Dataset:
     return replace(dataset, y=y, labels=labels, response=response.names[0], warnings=warnings)
 
 
+def response_of(dataset: Dataset) -> Floats:
+    if dataset.y is None:
+        raise InputError("There is no response. Give y, or name it with --response.")
+    return dataset.y
+
+
+def in_rows(dataset: Dataset, rows: Bools) -> dict[str, Any]:
+    """The fields that change when only these rows stay, but for the response."""
+    kept = dataset.kept_rows.copy()
+    kept[kept] = rows
+    return {"x": dataset.x[rows], "covariates": dataset.covariates[rows], "kept_rows": kept}
+
+
 def _require_rows(count: int, what: str) -> None:
     if count < FEWEST_ROWS:
         raise InputError(

@@ -1,33 +1,28 @@
 """The columns that are really fitted: distinct, varying, standardised and free of covariates."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from fncbridge.contracts import Family, Problem
 from fncbridge.data.checks import is_constant
 from fncbridge.data.dataset import FEWEST_ROWS, Dataset
 from fncbridge.design.adjustment import Adjustment
-from fncbridge.design.dependence import could_show_a_gap
+from fncbridge.design.copies import copy_groups, find_copies
+from fncbridge.design.row_space import could_show_a_gap
 from fncbridge.errors import InputError
-from fncbridge.families.binomial import Baseline
 from fncbridge.runtime.arrays import Bools, Floats, Ints, blocks
 from fncbridge.runtime.memory import require_memory
 from fncbridge.runtime.text import counted, listing
 
 FEWEST_COLUMNS = 5
-# Standardised columns that differ by less than this in every row are the same column.
-_SAME = 1e-9
 _SAMPLES_SQUARED = 4
 """How many n-by-n matrices the check for adjusted rows holds."""
 _CELLS_AT_ONCE = 2**18
 
 
 @dataclass(frozen=True, eq=False)
-class Design:
+class Columns:
     x: Floats
-    rows: Bools
-    """Which rows of the dataset are used."""
     names: list[str]
     """Of all the user's columns, as are the next three."""
     fitted_as: Ints
@@ -38,58 +33,11 @@ class Design:
     adjustment: Adjustment
     warnings: tuple[str, ...]
     covariates: Floats | None = None
-    """For the binomial family, which keeps them in `x` and in the model."""
-
-    def problem(self, y: Floats) -> Problem:
-        centred = y[self.rows] - y[self.rows].mean()
-        free = self.adjustment.apply(centred[:, None])[:, 0]
-        if np.linalg.norm(free) <= 1e-8 * np.linalg.norm(centred):
-            raise InputError("The covariates explain the response exactly. Adjust for fewer.")
-        firsts = first_members(self.fitted_as)
-        correlations = free @ self.x / (free.std(ddof=1) * (len(free) - 1))
-        if (copies := np.abs(correlations) > 1 - 1e-10).any():
-            raise InputError(
-                f"The predictor {listing(self.names[j] for j in firsts[copies])} is a copy of the "
-                "response, or a rescaled one. Leave it out with --exclude."
-            )
-        names, shuffle = [self.names[j] for j in firsts], self.adjustment.shuffle
-        problem = Problem(self.x, free, self.scale[firsts], self.sd[firsts], shuffle, names)
-        if self.covariates is None:
-            return problem
-        baseline = Baseline.fit(y[self.rows], self.covariates)
-        return replace(
-            problem, y=y[self.rows], shuffle=baseline.shuffle,
-            family="binomial", covariates=self.covariates, baseline=baseline.log_odds,
-        )  # fmt: skip
-
-    def expand(self, selected: Ints) -> Ints:
-        """The user's columns behind a selection of fitted ones, in the same order."""
-        return expand(self.fitted_as, selected)
+    """A basis of them, if they were left in `x` for the model to fit."""
 
 
-def first_members(fitted_as: Ints) -> Ints:
-    """For each fitted column, the first of the user's columns that it stands for."""
-    groups, firsts = np.unique(fitted_as, return_index=True)
-    return firsts[groups >= 0]
-
-
-def expand(fitted_as: Ints, selected: Ints) -> Ints:
-    place = np.full(fitted_as.max() + 2, -1)  # the last entry answers for columns set aside
-    place[selected] = np.arange(len(selected))
-    chosen = np.flatnonzero(place[fitted_as] >= 0)
-    return chosen[np.argsort(place[fitted_as[chosen]], kind="stable")]
-
-
-def copy_groups(fitted_as: Ints) -> list[list[int]]:
-    """The sets of two or more columns that were fitted as one."""
-    groups: dict[int, list[int]] = {}
-    shared = np.bincount(fitted_as + 1)[fitted_as + 1] > 1
-    for column in np.flatnonzero(shared & (fitted_as >= 0)).tolist():
-        groups.setdefault(int(fitted_as[column]), []).append(column)
-    return list(groups.values())
-
-
-def make_design(dataset: Dataset, family: Family = "gaussian") -> Design:
+def make_columns(dataset: Dataset, *, project: bool) -> Columns:
+    """`project` removes the covariates, which only a linear fit allows."""
     n, p = dataset.x.shape
     require_memory(
         8 * n * p + 8 * _SAMPLES_SQUARED * n * n * could_show_a_gap(n, p),
@@ -115,13 +63,12 @@ def make_design(dataset: Dataset, family: Family = "gaussian") -> Design:
         notes.append(
             f"Set aside {counted(int((~live).sum()), 'constant column')}: {listing(names[~live])}."
         )
-    binomial = family == "binomial"
-    x, sd, scale = _standardised(dataset.x, live, adjustment, project=not binomial)
+    x, sd, scale = _standardised(dataset.x, live, adjustment, project=project)
     if (explained := live & np.isnan(scale)).any():
         notes.append(f"Set aside {listing(names[explained])}, explained by the covariates.")
     live &= ~explained
 
-    original, signs = _find_copies(x)
+    original, signs = find_copies(x)
     distinct, positions = np.unique(original, return_inverse=True)
     fitted_as = np.full(p, -1)
     fitted_as[live] = positions
@@ -142,12 +89,10 @@ def make_design(dataset: Dataset, family: Family = "gaussian") -> Design:
             "the ranks between 1 and p/2. With so few, use ordinary regression."
         )
     x.flags.writeable = False
-    every_row, covariates = np.ones(n, dtype=bool), None
-    if binomial:
+    covariates = None
+    if not project:
         adjustment, covariates = Adjustment(np.empty((n, 0))), adjustment.basis(n)
-    return Design(
-        x, every_row, dataset.names, fitted_as, scale, sd, adjustment, tuple(notes), covariates
-    )
+    return Columns(x, dataset.names, fitted_as, scale, sd, adjustment, tuple(notes), covariates)
 
 
 def _standardised(
@@ -191,22 +136,3 @@ def _compacted(x: Floats, kept: Ints) -> Floats:
     for piece in blocks(len(kept), max(_CELLS_AT_ONCE // len(x), 1)):
         x[:, piece] = x[:, kept[piece]]
     return x[:, : len(kept)]
-
-
-def _find_copies(x: Floats) -> tuple[Ints, Floats]:
-    """For each column, the first that equals it up to sign, and that sign."""
-    probe = np.random.default_rng(0).standard_normal(len(x))
-    # Copies fall together along any direction, so only neighbours there need comparing.
-    keys = np.abs(probe @ x) / np.abs(probe).sum()
-    order = np.argsort(keys, kind="stable")
-    original, signs = np.arange(x.shape[1]), np.ones(x.shape[1])
-    close = np.diff(keys[order]) <= _SAME
-    edges = np.flatnonzero(np.diff(close, prepend=False, append=False)).reshape(-1, 2)
-    for first, last in edges:
-        run = np.sort(order[first : last + 1])
-        while len(run) > 1:
-            turns = np.sign(x[:, run[0]] @ x[:, run])
-            same = np.abs(x[:, run] * turns - x[:, run[:1]]).max(axis=0) <= _SAME
-            original[run[same]], signs[run[same]] = run[0], turns[same]
-            run = run[~same]
-    return original, signs

@@ -6,19 +6,69 @@ fits noise almost perfectly, and noise gets large z.
 
 from collections import Counter
 from collections.abc import Hashable, Iterable
-from dataclasses import dataclass
+from dataclasses import replace
 from hashlib import blake2b
 
 import numpy as np
-from scipy.linalg import orth
-from scipy.special import chdtr
 
+from fncbridge.data.dataset import FEWEST_ROWS, in_rows, response_of
+from fncbridge.design.draft import Draft
+from fncbridge.design.row_space import RowSpace, could_show_a_gap
+from fncbridge.errors import InputError
 from fncbridge.runtime.arrays import Bools, Floats, Ints
+from fncbridge.runtime.text import counted, listing
 
 _COLUMNS_IN_A_GLANCE = 200
-# Centring within pairs keeps half of the dimensions. Far fewer is low rank, as in spectra.
-_LEAST_SHARE_KEPT = 0.4
-_WIDEST_GAP, _MOST_RESPONSE_LEFT, _STEEP, _RISK = 0.2, 0.1, 0.04, 1e-4
+
+
+def count_repeats_once(draft: Draft) -> Draft:
+    data, twins, y = draft.data, _twins(draft), response_of(draft.data)
+    if not (repeats := repeated_rows(twins, y)).any():
+        return draft
+    if (count := int((~repeats).sum())) < FEWEST_ROWS:
+        raise InputError(
+            f"Only {count} rows are distinct and the others repeat them; at least "
+            f"{FEWEST_ROWS} distinct samples are needed. Add samples."
+        )
+    numbers = np.flatnonzero(data.kept_rows) + 1
+    pairs = zip(numbers[repeats], numbers[twins[repeats]], strict=True)
+    note = (
+        f"{counted(int(repeats.sum()), 'repeated row')}, equal to an earlier one in every "
+        f"predictor and in the response: {listing(f'{a} = {b}' for a, b in pairs)}. Repeats "
+        "make noise look like signal, so each sample was counted once. Check the data for "
+        "samples entered twice."
+    )
+    draft = draft.changing_x(("without", repeats.tobytes()), lambda: in_rows(data, ~repeats))
+    return replace(draft, data=replace(draft.data, y=y[~repeats])).noting(note)
+
+
+def allow_for_earlier_adjustment(draft: Draft) -> Draft:
+    # A response of 0 and 1 cannot have been adjusted.
+    if not (draft.family.linear and could_show_a_gap(*draft.columns.x.shape)):
+        return draft
+    x, adjustment = draft.columns.x, draft.columns.adjustment
+    space = draft.shared.once(
+        "row space", lambda: RowSpace.with_gap(x, adjustment.apply(_differences(_twins(draft))))
+    )
+    if space is None or not (lost := space.lost_by(draft.problem.y)):
+        return draft
+    if (left := len(x) - lost) < FEWEST_ROWS:
+        raise InputError(
+            f"The predictors and the response were adjusted beforehand, which leaves the "
+            f"information of {left} rows, and {FEWEST_ROWS} are needed. Give the original "
+            "values, with fewer covariates as --adjust."
+        )
+    covariates = np.hstack([draft.data.covariates, adjustment.undo(space.directions[:, :lost])])
+    return draft.changing_x(("lost", lost), lambda: {"covariates": covariates}).noting(
+        "The rows were already adjusted: the predictors and the response lack the same "
+        f"{counted(lost, 'dimension')}, as after regressing out covariates or centring within "
+        "batches. That would make noise look like signal, so the fit uses the space that is "
+        f"left, which is worth {left:,} samples."
+    )
+
+
+def _twins(draft: Draft) -> Ints:
+    return draft.shared.once("twins", lambda: first_equal_rows(draft.data.x, draft.data.covariates))
 
 
 def first_equal_rows(x: Floats, covariates: Floats) -> Ints:
@@ -52,50 +102,7 @@ def _firsts(keys: Iterable[Hashable]) -> Ints:
     return np.array([seen.setdefault(key, row) for row, key in enumerate(keys)])
 
 
-@dataclass(frozen=True)
-class RowSpace:
-    """The directions among the samples along which the columns vary, weakest first."""
-
-    directions: Floats
-    spreads: Floats
-    gaps: list[int]
-    """The counts after which the spread jumps."""
-
-    @classmethod
-    def with_gap(cls, x: Floats, known: Floats) -> "RowSpace | None":
-        """None unless standardised `x` all but vanishes along some directions besides `known`."""
-        n, p = x.shape
-        gram, basis = x @ x.T, orth(np.column_stack([np.ones(n), known]))
-        gram += 2 * np.trace(gram) * basis @ basis.T  # lifts the known directions to the top
-        free = n - basis.shape[1]
-        squares = np.linalg.eigvalsh(gram)[:free]
-        # Below this floor the values are the arithmetic's own noise, and their ratios mean nothing.
-        spreads = np.sqrt(np.maximum(squares, 1e-13 * np.trace(gram)))
-        jumps = np.flatnonzero(spreads[:-1] <= _WIDEST_GAP * spreads[1:]) + 1
-        gaps = [lost for lost in jumps.tolist() if _LEAST_SHARE_KEPT * n <= free - lost < p - 1]
-        return cls(np.linalg.eigh(gram)[1][:, :free], spreads, gaps) if gaps else None
-
-    def lost_by(self, y: Floats) -> int:
-        """How many of the weakest directions `y` lacks as well."""
-        squares = (y @ self.directions) ** 2
-        for lost in reversed(self.gaps):
-            # The weaker half of the kept directions holds little signal, and shows the noise.
-            middle = (lost + len(squares)) // 2
-            left, noise = squares[:lost].mean(), squares[lost:middle].mean()
-            gap = self.spreads[lost - 1] / self.spreads[lost]
-            # Where the spread falls steeply anyway, as in spectra, y must lie far closer.
-            flatness = self.spreads[lost] / self.spreads[middle]
-            allowed = _MOST_RESPONSE_LEFT * (flatness if flatness < _STEEP else 1.0)
-            if left < allowed**2 * noise and gap * chdtr(lost, lost * left / noise) < _RISK:
-                return lost
-        return 0
-
-
-def could_show_a_gap(n: int, p: int) -> bool:
-    return p > _LEAST_SHARE_KEPT * n
-
-
-def differences(twins: Ints) -> Floats:
+def _differences(twins: Ints) -> Floats:
     """A column for each row that equals an earlier one: the direction that tells the two apart."""
     later = np.flatnonzero(twins != np.arange(len(twins)))
     directions = np.zeros((len(twins), len(later)))

@@ -1,68 +1,113 @@
-"""Cases and controls: which is which, and their log odds from the covariates alone."""
+"""Cases and controls, by a logistic model."""
 
-from dataclasses import dataclass, replace
-from typing import get_args
+from dataclasses import replace
+from functools import partial
+from itertools import compress
+from typing import Any
 
 import numpy as np
-from scipy.special import expit
+from scipy.special import expit, logit
 
-from fncbridge.contracts import Family
-from fncbridge.data.dataset import Dataset
+from fncbridge.contracts import Context, NullModel, PreparedBackend, Problem
+from fncbridge.data.dataset import Dataset, response_of
 from fncbridge.errors import InputError
+from fncbridge.families.base import Family, Planting
 from fncbridge.reading.numbers import BOOLEANS
 from fncbridge.reading.table import plain
 from fncbridge.runtime.arrays import Floats, highest
-from fncbridge.runtime.options import one_of
 from fncbridge.runtime.text import counted, listing
 
 FEWEST_IN_A_CLASS = 10
 """One for each fold."""
-_MOST_NEWTON_STEPS = 40
+_MOST_NEWTON_STEPS, _UNSHRINKING_STEPS = 40, 10
 
 
-def check_family(family: object, case: object = None) -> None:
-    one_of(family, "family", get_args(Family))
-    if case is not None and family != "binomial":
-        raise InputError("case says which value is the case, so it needs --family binomial.")
+class Binomial(Family):
+    name, linear, ratio = "binomial", False, "odds_ratio"
 
-
-def in_family(dataset: Dataset, family: Family, case: object = None) -> Dataset:
-    """The dataset with the response that this family needs: for the binomial, 1 for a case."""
-    check_family(family, case)
-    if dataset.y is None:
-        return dataset
-    name, values = dataset.response, np.unique(dataset.y)
-    if family == "gaussian":
-        return _for_a_linear_fit(dataset) if len(values) == 2 else dataset
-    labels = dataset.labels or [f"{value:g}" for value in values]
-    if len(values) != 2:
-        raise InputError(
-            f"The binomial family needs a response of two values, and {name!r} has "
-            f"{listing(labels)}. Recode it, with NA where it is missing, or leave out --family."
+    def coded(self, dataset: Dataset, case: object) -> Dataset:
+        name, values = dataset.response, np.unique(response_of(dataset))
+        labels = dataset.labels or [f"{value:g}" for value in values]
+        if len(values) != 2:
+            raise InputError(
+                f"The binomial family needs a response of two values, and {name!r} has "
+                f"{listing(labels)}. Recode it, with NA where it is missing, or leave out --family."
+            )
+        side = 1 if case is None else _which(case, list(labels), name)
+        y = (dataset.y == values[side]).astype(np.float64)
+        note = (
+            f"In {name!r}, {labels[side]!r} is taken as the case and {labels[1 - side]!r} as the "
+            "control. To choose, use --case."
         )
-    side = 1 if case is None else _which(case, list(labels), name)
-    y = (dataset.y == values[side]).astype(np.float64)
-    note = (
-        f"In {name!r}, {labels[side]!r} is taken as the case and {labels[1 - side]!r} as the "
-        "control. To choose, use --case."
-    )
-    classes = {"family": family, "case": labels[side]}
-    warnings = (*dataset.warnings, *[note] * (case is None and list(labels) != ["0", "1"]))
-    return replace(dataset, y=y, warnings=warnings, classes=classes)
+        classes = {"family": self.name, "case": labels[side]}
+        warnings = (*dataset.warnings, *[note] * (case is None and list(labels) != ["0", "1"]))
+        return replace(dataset, y=y, warnings=warnings, classes=classes)
 
+    def posed(self, problem: Problem, y: Floats, covariates: Floats | None) -> Problem:
+        assert covariates is not None
+        baseline = _baseline(y, covariates)
+        return replace(
+            problem, y=y, shuffle=partial(_null_cases, baseline),
+            family=self.name, covariates=covariates, baseline=baseline,
+        )  # fmt: skip
 
-def _for_a_linear_fit(dataset: Dataset) -> Dataset:
-    if dataset.labels:
-        raise InputError(
-            f"The response {dataset.response!r} is the text {listing(dataset.labels)}. For cases "
-            "and controls, give --family binomial (family= in Python); or code it as numbers."
+    def warnings(self, problem: Problem) -> list[str]:
+        x, y = problem.x, problem.y
+        (low, high), (case_low, case_high) = (
+            (x.min(0, where=rows, initial=np.inf), x.max(0, where=rows, initial=-np.inf))
+            for rows in (y[:, None] == 0, y[:, None] == 1)
         )
-    note = (
-        f"The response {dataset.response!r} takes only two values. It is fitted by linear "
-        "regression, so error rates are rough. For a logistic fit with odds ratios, give --family "
-        "binomial."
-    )
-    return replace(dataset, warnings=(*dataset.warnings, note))
+        apart = list(compress(problem.names, (case_low > high) | (low > case_high)))
+        return [
+            f"Cases and controls are perfectly separated by {listing(apart)}. No finite odds ratio "
+            "fits that, so its estimate, interval and z mean little. Check that it was not used to "
+            "define the response; if it was, leave it out with --exclude."
+        ] * bool(apart)
+
+    def prepared(self, backend: Any, problem: Problem, context: Context) -> PreparedBackend:
+        prepared: PreparedBackend = backend.prepare_binomial(problem, context)
+        return prepared
+
+    def for_backend(self, responses: Floats) -> Floats:
+        return responses
+
+    def null_model(self, problem: Problem, sigma: float | None) -> NullModel:
+        y = problem.y
+        return NullModel(problem.x.shape[1], y.copy(), cases=partial(problem.shuffle, y))
+
+    def residuals(self, problem: Problem, responses: Floats) -> Floats:
+        """The covariates are refitted to each row by one Newton step."""
+        assert problem.baseline is not None
+        assert problem.covariates is not None
+        chances = expit(problem.baseline)
+        free = np.column_stack([np.ones(len(chances)), problem.covariates])
+        weighted, left = free.T * (chances * (1 - chances)), responses - chances
+        adjusted: Floats = left - left @ free @ np.linalg.solve(weighted @ free, weighted)
+        return adjusted
+
+    def noise(self, y: Floats) -> float:
+        return float(y.std() ** -1)
+
+    def planting(
+        self, problem: Problem, fitted: Floats | None, signals: Floats,
+        count: int, rng: np.random.Generator,
+    ) -> Planting:  # fmt: skip
+        """Effects go on log odds plus logistic noise, drawn to be above zero for just the cases.
+
+        Taking the highest as cases then keeps most of the real response.
+        """
+        assert problem.baseline is not None
+        y, sign = problem.y, 2 * problem.y - 1
+        log_odds = problem.baseline if fitted is None else unshrunk(y, fitted, signals)
+        tails = expit(sign * log_odds) * (1 - rng.random((count, len(y))))
+        liabilities = log_odds - sign * logit(tails)
+        return lambda draws, effects: highest(liabilities[draws] + effects, int(y.sum()))
+
+    def simulated(
+        self, signal: Floats, noise: Floats, case_share: float, rng: np.random.Generator
+    ) -> Floats:
+        n = len(signal)
+        return highest(signal + rng.logistic(size=n), int(np.clip(round(case_share * n), 1, n - 1)))
 
 
 def _which(case: object, labels: list[str], name: str) -> int:
@@ -80,50 +125,44 @@ def _which(case: object, labels: list[str], name: str) -> int:
     )
 
 
-@dataclass(frozen=True)
-class Baseline:
-    """The logistic model with no predictors."""
-
-    log_odds: Floats
-
-    @classmethod
-    def fit(cls, y: Floats, covariates: Floats) -> "Baseline":
-        if (fewer := int(min(y.sum(), len(y) - y.sum()))) < FEWEST_IN_A_CLASS:
-            raise InputError(
-                f"The smaller class has only {counted(fewer, 'sample')}, and cross-validation "
-                f"needs {FEWEST_IN_A_CLASS} cases and {FEWEST_IN_A_CLASS} controls, one for each "
-                "fold. Add samples."
-            )
-        design, log_odds = np.column_stack([np.ones(len(y)), covariates]), np.zeros(len(y))
-        for _ in range(_MOST_NEWTON_STEPS):
-            chances = expit(log_odds)
-            curvature = design.T * (chances * (1 - chances)) @ design
-            step = design @ np.linalg.lstsq(curvature, design.T @ (y - chances), rcond=None)[0]
-            log_odds = log_odds + step
-            if np.abs(step).max() < 1e-9 and np.abs(log_odds).max() < 30:
-                return cls(log_odds)
+def _baseline(y: Floats, covariates: Floats) -> Floats:
+    """The log odds under the covariates alone."""
+    if (fewer := int(min(y.sum(), len(y) - y.sum()))) < FEWEST_IN_A_CLASS:
         raise InputError(
-            "The covariates separate cases from controls, as a batch with only cases would, so the "
-            "logistic model has no finite fit. Merge such categories, leave out their samples, or "
-            "adjust for fewer covariates."
+            f"The smaller class has only {counted(fewer, 'sample')}, and cross-validation needs "
+            f"{FEWEST_IN_A_CLASS} cases and {FEWEST_IN_A_CLASS} controls, one for each fold. Add "
+            "samples."
         )
+    design, log_odds = np.column_stack([np.ones(len(y)), covariates]), np.zeros(len(y))
+    for _ in range(_MOST_NEWTON_STEPS):
+        chances = expit(log_odds)
+        curvature = design.T * (chances * (1 - chances)) @ design
+        step = design @ np.linalg.lstsq(curvature, design.T @ (y - chances), rcond=None)[0]
+        log_odds = log_odds + step
+        if np.abs(step).max() < 1e-9 and np.abs(log_odds).max() < 30:
+            return np.asarray(log_odds)
+    raise InputError(
+        "The covariates separate cases from controls, as a batch with only cases would, so the "
+        "logistic model has no finite fit. Merge such categories, leave out their samples, or "
+        "adjust for fewer covariates."
+    )
 
-    def shuffle(self, y: Floats, count: int, rng: np.random.Generator) -> Floats:
-        """Responses with as many cases, that depend on the covariates alone."""
-        return highest(self.log_odds + rng.logistic(size=(count, len(y))), int(y.sum()))
+
+def _null_cases(log_odds: Floats, y: Floats, count: int, rng: np.random.Generator) -> Floats:
+    """Responses with as many cases, that depend on the covariates alone."""
+    return highest(log_odds + rng.logistic(size=(count, len(y))), int(y.sum()))
 
 
-def separation_warnings(x: Floats, y: Floats, names: list[str]) -> list[str]:
-    """For columns that tell cases from controls by themselves."""
-    ends = [
-        (x.min(0, where=rows, initial=np.inf), x.max(0, where=rows, initial=-np.inf))
-        for rows in (y[:, None] == 0, y[:, None] == 1)
-    ]
-    (low, high), (case_low, case_high) = ends
-    if not len(apart := np.flatnonzero((case_low > high) | (low > case_high))):
-        return []
-    return [
-        f"Cases and controls are perfectly separated by {listing(names[j] for j in apart)}. No "
-        "finite odds ratio fits that, so its estimate, interval and z mean little. Check that it "
-        "was not used to define the response; if it was, leave it out with --exclude."
-    ]
+def unshrunk(y: Floats, log_odds: Floats, signals: Floats) -> Floats:
+    """The log odds, with the columns of `signals` refitted to their full effects.
+
+    A lasso shrinks them, and an effect planted among shrunken ones stands out more than a real one.
+    """
+    terms = np.column_stack([np.ones(len(y)), signals])
+    steps, ridge = np.zeros(terms.shape[1]), np.eye(terms.shape[1])  # finite even under separation
+    for _ in range(_UNSHRINKING_STEPS):
+        chances = expit(log_odds + terms @ steps)
+        curvature = terms.T * (chances * (1 - chances)) @ terms + ridge
+        steps += np.linalg.solve(curvature, terms.T @ (y - chances) - steps)
+    refitted: Floats = log_odds + terms @ steps
+    return refitted

@@ -30,13 +30,13 @@ def run(
 ) -> tuple[Statistics, Fit, dict[str, Floats]]:
     """The backend's answer, the fit, and the tests of the user's sets."""
     statistics = engine.statistics(problem.y)
-    if problem.family == "gaussian" and _fits_perfectly(problem, statistics.z):
+    if engine.family.linear and _fits_perfectly(problem, statistics.z):
         statistics = replace(statistics, warnings=(_PERFECT_FIT, *statistics.warnings))
     association = association_pvalue(problem, context)
     model, strength = engine.null_model(problem, statistics.sigma), np.abs(statistics.z)
     sets = SetMaxima.of(problem.sets.values())
     draw = partial(draw_null, model, rule, context, sets)
-    shared = problem.family == "gaussian" and rule.calibrator_has("ignores_response")
+    shared = engine.family.linear and rule.calibrator_has("ignores_response")
     null = problem.once("null draws", draw) if shared else draw()
     cutoff, curve = Cutoff(strength, calibrate(strength, model, rule, context, null)), None
     if settings.min_effect is not None:

@@ -6,7 +6,7 @@ z asks what a column adds to all the others, so no z need be large even where X 
 import numpy as np
 
 from fncbridge.contracts import Problem
-from fncbridge.fnc import cases
+from fncbridge.families.choice import family_named
 from fncbridge.runtime.arrays import Floats, blocks
 from fncbridge.runtime.context import Context
 
@@ -32,8 +32,7 @@ def association_pvalue(problem: Problem, context: Context) -> float:
         shuffled = problem.shuffle(problem.y, count, streams[index])
         if index == 0:
             shuffled[0] = problem.y
-        if problem.family == "binomial":
-            shuffled = cases.residuals(problem, shuffled)
+        shuffled = family_named(problem.family).residuals(problem, shuffled)
         lengths = np.sqrt(np.einsum("ij,ij->i", shuffled, shuffled))
         responses = (shuffled / lengths[:, None]).astype(np.float32)
         largest, total = found = np.zeros((2, len(responses)))

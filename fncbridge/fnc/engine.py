@@ -1,7 +1,7 @@
 """A prepared backend, held to its contract."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 from scipy.special import ndtri, stdtrit
@@ -15,6 +15,8 @@ from fncbridge.contracts import (
     Scored,
     Statistics,
 )
+from fncbridge.families.base import Family
+from fncbridge.families.choice import family_named
 from fncbridge.registry import Part
 from fncbridge.runtime.arrays import Floats
 from fncbridge.runtime.context import Context
@@ -36,17 +38,14 @@ class Engine:
     part: Part[Backend]
     prepared: PreparedBackend
     x: Floats
-    binomial: bool = False
+    family: Family
 
     @classmethod
     def prepare(cls, part: Part[Backend], problem: Problem, context: Context) -> "Engine":
         part.require_family(problem.family)
+        family = family_named(problem.family)
         with part.blame():
-            if problem.family == "binomial":
-                prepared = part.instance.prepare_binomial(problem, context)  # type: ignore[attr-defined]
-                return cls(part, prepared, problem.x, binomial=True)
-            make = partial(part.instance.prepare, problem.x, context)
-            return cls(part, problem.once("prepared backend", make), problem.x)
+            return cls(part, family.prepared(part.instance, problem, context), problem.x, family)
 
     def statistics(self, y: Floats) -> Statistics:
         with self.part.blame():
@@ -69,8 +68,7 @@ class Engine:
         )
 
     def z_batch(self, responses: Floats, *, noise: bool) -> Floats:
-        if not self.binomial:
-            responses = responses - responses.mean(axis=1, keepdims=True)
+        responses = self.family.for_backend(responses)
         if not isinstance(self.prepared, Batched):
             return np.array([self.statistics(y).z for y in responses])
         with self.part.blame():
@@ -78,14 +76,10 @@ class Engine:
         return self.part.checked(z, (len(responses), self.x.shape[1]), "z")
 
     def null_model(self, problem: Problem, sigma: float | None) -> NullModel:
-        y = problem.y
-        # A known sigma or a given penalty ties the statistic to the scale of the noise.
-        return NullModel(
-            p=self.x.shape[1],
-            y=y * (sigma / y.std(ddof=1)) if sigma and not self.binomial else y.copy(),
+        return replace(
+            self.family.null_model(problem, sigma),
             project=None if self._directions is None else self._project,
             refit=lambda noise: self.z_batch(noise, noise=True),
-            cases=partial(problem.shuffle, y) if self.binomial else None,
         )
 
     @cached_property

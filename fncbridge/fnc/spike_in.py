@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from fncbridge.contracts import Problem, Statistics
-from fncbridge.fnc import cases
+from fncbridge.families.base import Planting
 from fncbridge.fnc.cutoff import Cutoff
 from fncbridge.fnc.engine import Engine
-from fncbridge.runtime.arrays import Floats, Ints, blocks, highest
+from fncbridge.runtime.arrays import Floats, Ints, blocks
 from fncbridge.runtime.context import Context
 from fncbridge.settings import EffectUnit, Settings
 
@@ -60,8 +60,7 @@ class Planter:
     columns: Ints
     unit_effects: Floats
     """The coefficients on those columns that make effects of size 1."""
-    liabilities: Floats | None
-    """For the binomial family, a row for each planted effect."""
+    responses: Planting
 
     @classmethod
     def choose(
@@ -83,25 +82,17 @@ class Planter:
             shuffled[~np.isin(shuffled, cutoff.order[:taken])], settings.spike_draws
         )
         signs = rng.choice([-1.0, 1.0], len(columns))
-        effects, liabilities = signs * problem.per_unit(settings.effect_unit)[columns], None
-        if problem.baseline is not None:
-            log_odds = problem.baseline
-            if statistics.log_odds is not None:
-                signals = problem.x[:, cutoff.order[: min(taken, len(problem.y) // 10)]]
-                log_odds = cases.unshrunk(problem.y, statistics.log_odds, signals)
-            liabilities = cases.liabilities(problem.y, log_odds, len(columns), rng)
-        return cls(engine, problem, columns, effects, liabilities)
+        effects = signs * problem.per_unit(settings.effect_unit)[columns]
+        signals = problem.x[:, cutoff.order[: min(taken, len(problem.y) // 10)]]
+        responses = engine.family.planting(problem, statistics.log_odds, signals, len(columns), rng)
+        return cls(engine, problem, columns, effects, responses)
 
     def plant(self, size: float, context: Context) -> Floats:
         """|z| of each planted column."""
 
         def refit(batch: slice) -> Floats:
             columns, effects = self.columns[batch], size * self.unit_effects[batch, None]
-            planted = effects * self.problem.x[:, columns].T
-            if self.liabilities is None:
-                responses = self.problem.y + planted
-            else:
-                responses = highest(self.liabilities[batch] + planted, int(self.problem.y.sum()))
+            responses = self.responses(batch, effects * self.problem.x[:, columns].T)
             z = self.engine.z_batch(responses, noise=False)
             return np.abs(z[np.arange(len(z)), columns])
 
@@ -111,7 +102,7 @@ class Planter:
     def trace(self, se: Floats | None, bar: float, context: Context) -> PlantedCurve:
         """Plant ever larger effects, until nearly all clear `bar`."""
         n = len(self.problem.y)
-        noise = self.problem.y.std() ** (1 if self.liabilities is None else -1)
+        noise = self.engine.family.noise(self.problem.y)
         errors = noise / np.sqrt(n) if se is None else se[self.columns]
         step = float(np.median(errors / np.abs(self.unit_effects)))
         sizes, rows = [], []

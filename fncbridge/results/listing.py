@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from fncbridge.design.columns import copy_groups
+from fncbridge.design.copies import copy_groups
 from fncbridge.errors import InputError
 from fncbridge.fnc.spike_in import Sensitivity
 from fncbridge.fnc.tails import one_sided

@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from fncbridge.contracts import Selection
-from fncbridge.design.columns import Design, expand
+from fncbridge.design.copies import by_column, expand
+from fncbridge.design.draft import Draft
 from fncbridge.fnc.fit import Fit, FncSelection
 from fncbridge.runtime.arrays import Floats, Ints
 
@@ -19,7 +20,7 @@ USUAL_COLUMNS = (
 RESERVED_COLUMNS = ("name", "chromosome", "position", "rank", "fnp_hat", "selected")
 _NEAREST = 5
 SET_COLUMNS = ("pvalue", "pvalue_adjusted", "probability")
-ODDS_RATIOS = {"estimate": "odds_ratio", "ci_low": "odds_ratio_low", "ci_high": "odds_ratio_high"}
+RATIO_ENDINGS = {"estimate": "", "ci_low": "_low", "ci_high": "_high"}
 
 
 @dataclass(frozen=True)
@@ -92,41 +93,37 @@ class Record:
         return np.full(len(ranks), np.nan) if fnp is None else np.where(ranks, fnp[ranks], np.nan)
 
 
-def make_record(found: Selection, design: Design, notes: Sequence[str], **rest: Any) -> Record:
+def make_record(found: Selection, draft: Draft, notes: Sequence[str], **rest: Any) -> Record:
     """`rest` are further fields of the record."""
     steady = found.steady_notes if isinstance(found, FncSelection) else found.notes
-    correlations = (np.corrcoef(design.x[:, each.members].T) for each in found.sets)
+    correlations = (np.corrcoef(draft.columns.x[:, each.members].T) for each in found.sets)
     return Record(
-        names=design.names,
-        n=int(design.rows.sum()),
-        fitted_as=design.fitted_as,
-        found=replace(found, columns=_in_user_units(found.columns, design)),
+        names=draft.data.names,
+        n=len(draft.data.x),
+        fitted_as=draft.columns.fitted_as,
+        found=replace(found, columns=_in_user_units(found.columns, draft)),
         min_correlations=[float(np.abs(within).min()) for within in correlations],
-        notes=(*notes, *design.warnings, *steady),
+        notes=(*draft.warnings, *notes, *steady),
+        loci=draft.data.loci,
         **rest,
     )
 
 
-def _in_user_units(fitted: Mapping[str, Floats], design: Design) -> dict[str, Floats]:
-    columns = {name: by_column(values, design.fitted_as) for name, values in fitted.items()}
-    divisors = dict.fromkeys(("estimate", "initial_estimate", "ci_low", "ci_high"), design.scale)
-    divisors |= {"se": np.abs(design.scale), "z": np.sign(design.scale)}
+def _in_user_units(fitted: Mapping[str, Floats], draft: Draft) -> dict[str, Floats]:
+    fitted_as, scale = draft.columns.fitted_as, draft.columns.scale
+    columns = {name: by_column(values, fitted_as) for name, values in fitted.items()}
+    divisors = dict.fromkeys(("estimate", "initial_estimate", "ci_low", "ci_high"), scale)
+    divisors |= {"se": np.abs(scale), "z": np.sign(scale)}
     for name in columns.keys() & divisors.keys():
         columns[name] = columns[name] / divisors[name]
     if {"ci_low", "ci_high"} <= columns.keys():  # a mirror image turns its interval round
         ends = columns["ci_low"], columns["ci_high"]
         columns["ci_low"], columns["ci_high"] = np.minimum(*ends), np.maximum(*ends)
-    if design.covariates is not None:  # the binomial family, whose estimates are log odds
+    if draft.family.ratio:
         with np.errstate(over="ignore"):
-            columns |= {
-                new: np.exp(columns[old]) for old, new in ODDS_RATIOS.items() if old in columns
-            }
+            for log in filter(columns.__contains__, RATIO_ENDINGS):
+                columns[draft.family.ratio + RATIO_ENDINGS[log]] = np.exp(columns[log])
     return columns
-
-
-def by_column(fitted: Floats, fitted_as: Ints) -> Floats:
-    """Spread values of the fitted columns over the user's, with NaN for those set aside."""
-    return np.append(fitted, np.nan)[fitted_as]
 
 
 def shortest_prefix(ranking: Ints, fnp: Floats, epsilon: float) -> Ints:

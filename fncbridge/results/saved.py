@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from fncbridge.contracts import Plot, Selection, VariableSet
-from fncbridge.design.columns import first_members
+from fncbridge.design.copies import first_members
 from fncbridge.errors import InputError, describe
 from fncbridge.fnc.calibration import Calibration, NullBand, normal_standout
 from fncbridge.fnc.cutoff import Cutoff

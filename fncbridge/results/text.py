@@ -9,7 +9,7 @@ from fncbridge.report.blocks import Block, Grid, number
 from fncbridge.results import fnc_text
 from fncbridge.results.listing import Listing, frame_of
 from fncbridge.results.record import (
-    ODDS_RATIOS,
+    RATIO_ENDINGS,
     RESERVED_COLUMNS,
     SET_COLUMNS,
     Record,
@@ -155,7 +155,8 @@ def tables(results: Sequence[Listing], record: Record, most: int) -> list[Block]
         return ["None is selected."]
     frame = frame_of(record, longest.selected, shown)
     if "odds_ratio" in frame:  # in place of the log odds
-        for log, ratio in ODDS_RATIOS.items():
+        for log, ending in RATIO_ENDINGS.items():
+            ratio = f"odds_ratio{ending}"
             frame[log] = frame.pop(ratio) if ratio in frame else np.nan
     ranks = frame["rank"].to_numpy(float, na_value=np.nan)
     cells = {"rank": [number(rank, ".0f") for rank in ranks], "variable": list(frame["name"])}

@@ -13,9 +13,9 @@ from fncbridge.data.checks import is_constant
 from fncbridge.data.dataset import FEWEST_ROWS, Dataset
 from fncbridge.design.columns import FEWEST_COLUMNS
 from fncbridge.errors import InputError
-from fncbridge.families.binomial import check_family
+from fncbridge.families.choice import family_named
 from fncbridge.reading.table import numbered
-from fncbridge.runtime.arrays import Floats, Ints, highest
+from fncbridge.runtime.arrays import Floats, Ints
 from fncbridge.runtime.blas import single_threaded_blas
 from fncbridge.runtime.memory import require_memory
 from fncbridge.runtime.options import one_of, share, whole
@@ -49,9 +49,8 @@ class Scenario:
         one_of(self.sizes, "sizes", ["equal", "mixed"])
         one_of(self.signs, "signs", ["positive", "mixed"])
         one_of(self.noise, "noise", ["normal", "t3"])
-        check_family(self.family)
         share(self.case_share, "case_share")
-        if (self.noise, self.case_share)[self.family == "gaussian"] not in ("normal", 0.5):
+        if self.case_share != 0.5 if family_named(self.family).linear else self.noise != "normal":
             raise InputError("case_share goes with the binomial family, and t3 noise without it.")
         whole(self.n, "n", FEWEST_ROWS)
         whole(self.p, "p", FEWEST_COLUMNS)
@@ -110,10 +109,8 @@ def generate(
             coefficients[signals] /= x[:, signals].std(axis=0, ddof=1)
         heavy = scenario.noise == "t3"
         noise = for_noise.standard_t(3, n) / math.sqrt(3) if heavy else for_noise.standard_normal(n)
-        y = x @ coefficients + noise
-        if scenario.family == "binomial":
-            cases = int(np.clip(round(scenario.case_share * n), 1, n - 1))
-            y = highest(x @ coefficients + for_noise.logistic(size=n), cases)
+        family = family_named(scenario.family)
+        y = family.simulated(x @ coefficients, noise, scenario.case_share, for_noise)
     return Simulated(x, y, coefficients, numbered(p, "x") if own is None else own.names)
 
 

@@ -12,9 +12,10 @@ from fncbridge.api.request import takes
 from fncbridge.contracts import Family, Selector
 from fncbridge.data.dataset import Missing
 from fncbridge.data.objects import as_dataset
-from fncbridge.design.steps import Designer
+from fncbridge.design.copies import expand
+from fncbridge.design.draft import Choices, Draft
+from fncbridge.design.steps import finish
 from fncbridge.errors import FncError, InputError, PluginError, UnavailableError, describe
-from fncbridge.families.binomial import in_family
 from fncbridge.lasso.compiled import stopwatch
 from fncbridge.reading.table import Table
 from fncbridge.registry import Part, create, find
@@ -100,13 +101,13 @@ class Bench:
         self, X: Any, y: Any = None, adjust: Any = None, missing: Missing = "error",
         *, family: Family = "gaussian", case: object = None,
     ) -> None:  # fmt: skip
-        dataset = in_family(as_dataset(X, y, adjust, missing), family, case)
+        dataset = as_dataset(X, y, adjust, missing)
         with single_threaded_blas():
-            self._design, self.problem = Designer(dataset, family).pose(dataset.y)
-        self.n = int(self._design.rows.sum())
-        self.names, self.settings = dataset.names, {**dataset.settings, **dataset.classes}
+            draft = finish(Draft(dataset, Choices(family=family, case=case)))
+            self.problem, self.warnings = draft.problem, list(draft.warnings)
+        self.n, self._fitted_as = len(draft.data.x), draft.columns.fitted_as
+        self.names, self.settings = dataset.names, {**dataset.settings, **draft.data.classes}
         self.problem_names = list(self.problem.names)
-        self.warnings = [*dataset.warnings, *self._design.warnings]
 
     def positions(self, columns: Iterable[str | int]) -> list[int]:
         """Where the columns with these names, or at these positions, are."""
@@ -154,5 +155,5 @@ class Bench:
                 selection = run_selector(part, self.problem, context)
         except (FncError, MemoryError) as error:
             return Outcome(label, error=describe(error))
-        selected = self._design.expand(selection.selected)
+        selected = expand(self._fitted_as, selection.selected)
         return Outcome(label, selected, elapsed(), selection.notes, part.options)

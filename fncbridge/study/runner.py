@@ -5,7 +5,7 @@ import itertools
 import logging
 import os
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -15,8 +15,11 @@ from fncbridge.api.answers import run_selector
 from fncbridge.contracts import Selector
 from fncbridge.data.dataset import Dataset
 from fncbridge.data.objects import as_dataset
-from fncbridge.design.columns import make_design
+from fncbridge.design.copies import expand
+from fncbridge.design.draft import Choices, Draft
+from fncbridge.design.steps import finish
 from fncbridge.errors import InputError
+from fncbridge.families.choice import family_named
 from fncbridge.registry import Part
 from fncbridge.report.serialising import strict
 from fncbridge.runtime.blas import single_threaded_blas
@@ -65,12 +68,13 @@ def simulate(
         own,
         whole(seed, "seed", 0),
     )
+    linear = family_named(scenarios[0].family).linear
     settings = strict(
         {
             **{
                 name: list(dict.fromkeys(getattr(each, name) for each in scenarios))
                 for name in asdict(scenarios[0])
-                if scenarios[0].family == "binomial" or name not in ("family", "case_share")
+                if not (linear and name in ("family", "case_share"))
             },
             "own_data": own and _fingerprint(own),
             "epsilon": epsilons,
@@ -99,7 +103,7 @@ def simulate(
                     f"in {os.fspath(rows)!r}. Repeat the same command to go on from there."
                 )
             raise
-    notes = () if own is None else (*own.warnings, *make_design(own).warnings)
+    notes = () if own is None else (*own.warnings, *Draft(own).columns.warnings)
     return Study(settings, {task: finished[task] for task in tasks}, notes)
 
 
@@ -168,10 +172,10 @@ def _replicate(plan: _Plan, task: Task) -> tuple[Task, list[Row]]:
     rows = []
     with single_threaded_blas():
         data = generate(scenario, plan.seed, replication, plan.own)
-        design = make_design(plan.own or as_dataset(data.x, None), scenario.family)
-        problem = design.problem(data.y)
+        dataset = replace(plan.own or as_dataset(data.x, None), y=data.y, labels=())
+        draft = finish(Draft(dataset, Choices(family=scenario.family)))
         for label, contender in plan.contenders[index].items():
-            found = run_selector(contender.part, problem, context)
+            found = run_selector(contender.part, draft.problem, context)
             selections: dict[float | None, Any] = {None: found.selected}
             if found.at is not None:
                 selections = {epsilon: found.at(epsilon) for epsilon in contender.epsilons}
@@ -183,7 +187,7 @@ def _replicate(plan: _Plan, task: Task) -> tuple[Task, list[Row]]:
                         "method": label,
                         "epsilon": epsilon,
                         "s_hat": found.s_hat,
-                        **asdict(score(design.expand(selected), data.truth)),
+                        **asdict(score(expand(draft.columns.fitted_as, selected), data.truth)),
                     }
                 )
     return task, strict(rows)

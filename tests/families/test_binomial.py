@@ -11,7 +11,7 @@ from sklearn.linear_model import LogisticRegression
 import fncbridge
 from fncbridge import InputError, select
 from fncbridge.contracts import Selection
-from fncbridge.fnc.cases import unshrunk
+from fncbridge.families.binomial import unshrunk
 from fncbridge.sklearn import FNCSelector
 from fncbridge.study import simulate
 from fncbridge_compare import compare
