@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from fncbridge.contracts import Context, Ints, Plot, Problem, Selection, Selector
-from fncbridge.fnc.fit import FncSelection
+from fncbridge.fnc.fit import Fit
 from fncbridge.registry import Part
 from fncbridge.results.record import RESERVED_COLUMNS, SET_COLUMNS, shortest_prefix
 
@@ -35,7 +35,7 @@ def run_selector(part: Part[Selector], problem: Problem, context: Context) -> Se
         found: object = part.instance.select(replace(problem, y=problem.y.copy()), context)
     if not isinstance(found, Selection):
         raise part.broke(f"returned a {type(found).__name__} in place of a Selection")
-    if isinstance(found, FncSelection):
+    if isinstance(found, Fit):
         return found
     with part.blame():
         found = replace(

@@ -13,7 +13,7 @@ from fncbridge.design.draft import Choices, Draft, Shared
 from fncbridge.design.steps import finish
 from fncbridge.errors import InputError
 from fncbridge.fnc.association import association_pvalue
-from fncbridge.fnc.fit import FncSelection
+from fncbridge.fnc.fit import Fit
 from fncbridge.registry import Part
 from fncbridge.report import versions
 from fncbridge.results.record import SetTest, make_record
@@ -59,9 +59,9 @@ class Request:
             problem = replace(problem, once=draft.shared.once)
         found = run_selector(self.method, problem, context)
         settings = {"data": dict(dataset.settings), **self.settings, **draft.data.classes}
-        if isinstance(found, FncSelection):
+        if isinstance(found, Fit):
             settings |= found.settings
-            association = found.fit.association_pvalue
+            association = found.association_pvalue
         else:
             association = association_pvalue(problem, context)
         settings["seed"] = context.seed

@@ -16,7 +16,7 @@ from fncbridge.design.copies import by_column
 from fncbridge.errors import InputError
 from fncbridge.fnc.calibration import Rule, calibrate, draw_null
 from fncbridge.fnc.cutoff import Cutoff
-from fncbridge.fnc.fit import Fit, FncSelection
+from fncbridge.fnc.fit import Fit
 from fncbridge.fnc.tails import Sided, strength
 from fncbridge.reading.frames import as_table
 from fncbridge.reading.table import Table, numbered
@@ -104,8 +104,8 @@ def screen(
     if null is None and calibration.null == "normal":
         notes += _about_the_bulk(magnitudes)
     fitted_as = np.where(present, present.cumsum() - 1, -1)
-    fit = Fit(Cutoff(magnitudes, calibration), sided=tail)
-    found = FncSelection.of(fit, epsilon, {"z": z}, details=calibration.details)
+    cutoff = Cutoff(magnitudes, calibration)
+    found = Fit.of(cutoff, epsilon, {"z": z}, sided=tail, details=calibration.details)
     columns = {name: by_column(values, fitted_as) for name, values in found.columns.items()}
     record = Record(
         names=names,

@@ -12,7 +12,6 @@ from fncbridge.fnc import algorithm
 from fncbridge.fnc.calibration import Rule, is_plainly_not_normal
 from fncbridge.fnc.cutoff import planted_rank
 from fncbridge.fnc.engine import Engine, columns_of
-from fncbridge.fnc.fit import FncSelection
 from fncbridge.fnc.tails import two_sided
 from fncbridge.registry import PARTS, create, route
 from fncbridge.runtime.context import Context
@@ -60,20 +59,7 @@ class FncReg:
                 f"{calibrator.name!r} does not give. Use gaussian, refit or permutation."
             )
         engine = Engine.prepare(self._backend, problem, context)
-        statistics, fit, set_tests = algorithm.run(
-            engine, problem, self._rule, self._settings, context
-        )
-        noise = {} if statistics.sigma is None else {"sigma": statistics.sigma}
-        return FncSelection.of(
-            fit,
-            self._settings.epsilon,
-            columns=columns_of(statistics),
-            set_tests=set_tests,
-            steady_notes=statistics.warnings,
-            details={**noise, **statistics.details, **fit.cutoff.calibration.details},
-            settings={"method_options": {}, **self._backend.settings(), **self._rule.settings()},
-            versions={**self._backend.version(), **self._rule.versions(), **statistics.versions},
-        )
+        return algorithm.run(engine, problem, self._rule, self._settings, context)
 
 
 class SpikeInSelector(FncReg):

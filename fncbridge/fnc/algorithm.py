@@ -5,11 +5,11 @@ from functools import partial
 
 import numpy as np
 
-from fncbridge.contracts import Problem, Statistics
+from fncbridge.contracts import Problem
 from fncbridge.fnc.association import association_pvalue
 from fncbridge.fnc.calibration import Rule, calibrate, draw_null
 from fncbridge.fnc.cutoff import Cutoff
-from fncbridge.fnc.engine import Engine
+from fncbridge.fnc.engine import Engine, columns_of
 from fncbridge.fnc.fit import Fit
 from fncbridge.fnc.near_copies import NearCopies
 from fncbridge.fnc.set_tests import SetMaxima
@@ -25,10 +25,7 @@ _PERFECT_FIT = (
 )
 
 
-def run(
-    engine: Engine, problem: Problem, rule: Rule, settings: Settings, context: Context
-) -> tuple[Statistics, Fit, dict[str, Floats]]:
-    """The backend's answer, the fit, and the tests of the user's sets."""
+def run(engine: Engine, problem: Problem, rule: Rule, settings: Settings, context: Context) -> Fit:
     statistics = engine.statistics(problem.y)
     if engine.family.linear and _fits_perfectly(problem, statistics.z):
         statistics = replace(statistics, warnings=(_PERFECT_FIT, *statistics.warnings))
@@ -47,9 +44,21 @@ def run(
         bar = max(cutoff.bar(settings.epsilon), cutoff.calibration.standout)
         planter = Planter.choose(engine, problem, statistics, cutoff, settings, context)
         curve = planter.trace(statistics.se, bar, context)
-    copies = NearCopies.find(problem.x, cutoff.order, cutoff.calibration.s_hat)
-    set_tests = sets.tests(strength, null.set_maxima, null.pool) if problem.sets else {}
-    return statistics, Fit(cutoff, len(problem.y), association, copies, curve), set_tests
+    noise = {} if statistics.sigma is None else {"sigma": statistics.sigma}
+    return Fit.of(
+        cutoff,
+        settings.epsilon,
+        columns_of(statistics),
+        samples=len(problem.y),
+        association_pvalue=association,
+        near_copies=NearCopies.find(problem.x, cutoff.order, cutoff.calibration.s_hat),
+        curve=curve,
+        set_tests=sets.tests(strength, null.set_maxima, null.pool) if problem.sets else {},
+        steady_notes=statistics.warnings,
+        details={**noise, **statistics.details, **cutoff.calibration.details},
+        settings={"method_options": {}, **engine.part.settings(), **rule.settings()},
+        versions={**engine.part.version(), **rule.versions(), **statistics.versions},
+    )
 
 
 def _fits_perfectly(problem: Problem, z: Floats) -> bool:

@@ -1,7 +1,7 @@
 """All that FNC-Reg leaves behind, from which its answer at any epsilon follows."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
@@ -26,9 +26,9 @@ _ABOUT_THE_NULL = {
 }
 
 
-@dataclass(frozen=True)
-class Fit:
-    """For bare statistics, only `cutoff` and `sided` are known."""
+@dataclass(frozen=True, kw_only=True)
+class Fit(Selection):
+    """FNC-Reg's selection. For bare statistics, only `cutoff` and `sided` are known."""
 
     cutoff: Cutoff
     samples: int | None = None
@@ -37,6 +37,28 @@ class Fit:
     near_copies: NearCopies | None = None
     curve: PlantedCurve | None = None
     sided: Sided = "two"
+    steady_notes: tuple[str, ...] = ()
+    """Those of `notes` that hold at any epsilon."""
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    """The parts, with all their options."""
+
+    @classmethod
+    def of(cls, cutoff: Cutoff, epsilon: float, columns: Mapping[str, Floats], **rest: Any) -> Self:
+        calibration = cutoff.calibration
+        if "pvalue" not in columns:
+            pvalues = calibration.pvalues
+            columns = {**columns, "pvalue": pvalues, "pvalue_holm": holm(pvalues)}
+        fit = cls(
+            cutoff.selected(epsilon),
+            s_hat=calibration.s_hat,
+            at=cutoff.selected,
+            ranking=cutoff.order,
+            fnp=None if cutoff.fnp is None else np.append(1.0, cutoff.fnp),
+            columns=columns,
+            cutoff=cutoff,
+            **rest,
+        )
+        return replace(fit, notes=(*fit.steady_notes, *fit.warnings(epsilon)))
 
     @property
     def related(self) -> bool:
@@ -81,32 +103,4 @@ class Fit:
         return (
             f"This selection may be pure noise: {evidence}. Data with no signal at all often give "
             "a list too."
-        )
-
-
-@dataclass(frozen=True, kw_only=True)
-class FncSelection(Selection):
-    """A selection that keeps its fit, since what FNC-Reg has to say depends on epsilon."""
-
-    fit: Fit
-    steady_notes: tuple[str, ...] = ()
-    """Those of `notes` that hold at any epsilon."""
-    settings: Mapping[str, Any] = field(default_factory=dict)
-    """The parts, with all their options."""
-
-    @classmethod
-    def of(cls, fit: Fit, epsilon: float, columns: Mapping[str, Floats], **rest: Any) -> Self:
-        cutoff, pvalues = fit.cutoff, fit.cutoff.calibration.pvalues
-        if "pvalue" not in columns:
-            columns = {**columns, "pvalue": pvalues, "pvalue_holm": holm(pvalues)}
-        return cls(
-            cutoff.selected(epsilon),
-            (*rest.get("steady_notes", ()), *fit.warnings(epsilon)),
-            cutoff.calibration.s_hat,
-            cutoff.selected,
-            ranking=cutoff.order,
-            fnp=None if cutoff.fnp is None else np.append(1.0, cutoff.fnp),
-            columns=columns,
-            fit=fit,
-            **rest,
         )

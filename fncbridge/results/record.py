@@ -11,7 +11,7 @@ import pandas as pd
 from fncbridge.contracts import Selection
 from fncbridge.design.copies import by_column, expand
 from fncbridge.design.draft import Draft
-from fncbridge.fnc.fit import Fit, FncSelection
+from fncbridge.fnc.fit import Fit
 from fncbridge.runtime.arrays import Floats, Ints
 
 USUAL_COLUMNS = (
@@ -67,7 +67,7 @@ class Record:
 
     @property
     def fit(self) -> Fit | None:
-        return self.found.fit if isinstance(self.found, FncSelection) else None
+        return self.found if isinstance(self.found, Fit) else None
 
     @property
     def ranking(self) -> Ints:
@@ -95,7 +95,7 @@ class Record:
 
 def make_record(found: Selection, draft: Draft, notes: Sequence[str], **rest: Any) -> Record:
     """`rest` are further fields of the record."""
-    steady = found.steady_notes if isinstance(found, FncSelection) else found.notes
+    steady = found.steady_notes if isinstance(found, Fit) else found.notes
     correlations = (np.corrcoef(draft.columns.x[:, each.members].T) for each in found.sets)
     return Record(
         names=draft.data.names,

@@ -14,7 +14,7 @@ from fncbridge.design.copies import first_members
 from fncbridge.errors import InputError, describe
 from fncbridge.fnc.calibration import Calibration, NullBand, normal_standout
 from fncbridge.fnc.cutoff import Cutoff
-from fncbridge.fnc.fit import Fit, FncSelection
+from fncbridge.fnc.fit import Fit
 from fncbridge.fnc.near_copies import NearCopies
 from fncbridge.fnc.spike_in import PlantedCurve
 from fncbridge.fnc.tails import strength
@@ -187,16 +187,17 @@ def _fnc_selection(document: Document, fitted_as: Ints, columns: dict[str, Float
     )
     planted, curve, copies = state["planted"], state["curve"], state["near_copies"]
     magnitudes = strength(columns["z"][firsts], state["sided"])
-    fit = Fit(
+    return Fit.of(
         Cutoff(magnitudes, calibration, planted and np.array(planted)),
+        float(document["epsilon"]),
+        columns,
+        details=document["details"],
         samples=state["samples"],
         association_pvalue=document["association_pvalue"],
         near_copies=copies and NearCopies(**_arrays(copies)),
         curve=curve and PlantedCurve(**_arrays(curve)),
         sided=state["sided"],
     )
-    epsilon = float(document["epsilon"])
-    return FncSelection.of(fit, epsilon, columns=columns, details=document["details"])
 
 
 def _other_selection(document: Document, fitted_as: Ints, columns: dict[str, Floats]) -> Selection:
