@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any, Literal, Protocol, runtime_checkable
 
 import numpy as np
 
-from fncbridge.errors import import_extra, install_command
-from fncbridge.runtime.arrays import Floats, Ints
+from fncbridge.errors import extra_packages, import_extra, install_command
+from fncbridge.runtime.arrays import Floats, Ints, shortest_list
 from fncbridge.runtime.context import Context, Progress
 from fncbridge.runtime.memory import require_memory
 
@@ -42,9 +42,11 @@ __all__ = [
     "Source",
     "Statistics",
     "VariableSet",
+    "extra_packages",
     "import_extra",
     "install_command",
     "require_memory",
+    "shortest_list",
 ]
 
 Family = Literal["gaussian", "binomial"]

@@ -34,17 +34,20 @@ def describe(error: BaseException) -> str:
     return text if isinstance(error, FncError) else f"{type(error).__name__}: {text}"
 
 
+def extra_packages(extra: str) -> list[str]:
+    """The requirements that an extra adds, such as "matplotlib>=3.9"."""
+    from importlib.metadata import requires
+
+    lines = (line.partition(";") for line in requires("fncbridge") or ())
+    return [name.strip() for name, _, marker in lines if f"'{extra}'" in marker.replace('"', "'")]
+
+
 def install_command(extra: str) -> str:
     """Names the extra's own packages, which works whatever fncbridge was installed from."""
     from importlib.metadata import distribution
 
     ours, python = distribution("fncbridge"), _quoted(sys.executable)
-    requirements = (line.partition(";") for line in ours.requires or ())
-    wanted = [
-        f'"{name.strip()}"'
-        for name, _, marker in requirements
-        if f"'{extra}'" in marker.replace('"', "'")
-    ]
+    wanted = [f'"{requirement}"' for requirement in extra_packages(extra)]
     installer = f"{python} -m pip install"
     if Path(sys.prefix, "pipx_metadata.json").exists():
         installer = f"pipx inject {_quoted(Path(sys.prefix).name)}"

@@ -9,7 +9,8 @@ import numpy as np
 from fncbridge.contracts import Context, Ints, Plot, Problem, Selection, Selector
 from fncbridge.fnc.fit import Fit
 from fncbridge.registry import Part
-from fncbridge.results.record import RESERVED_COLUMNS, SET_COLUMNS, shortest_prefix
+from fncbridge.results.record import RESERVED_COLUMNS, SET_COLUMNS
+from fncbridge.runtime.arrays import shortest_list
 
 
 def run_selector(part: Part[Selector], problem: Problem, context: Context) -> Selection:
@@ -56,7 +57,7 @@ def run_selector(part: Part[Selector], problem: Problem, context: Context) -> Se
     if found.ranking is None:
         raise part.broke("returned an fnp without the ranking that it runs along")
     fnp = part.checked(found.fnp, (len(found.ranking) + 1,), "an fnp")
-    return replace(found, fnp=fnp, at=partial(shortest_prefix, found.ranking, fnp))
+    return replace(found, fnp=fnp, at=partial(shortest_list, found.ranking, fnp))
 
 
 def _check_extras(found: Selection, p: int, part: Part[Selector]) -> None:

@@ -9,8 +9,8 @@ import numpy as np
 from fncbridge.contracts import Statistics
 from fncbridge.errors import InputError
 from fncbridge.lasso import nodewise
-from fncbridge.lasso.cross_validation import FOLDS, Rule, Until, choose_penalties, draw_folds
-from fncbridge.lasso.fold import GRAM_LIMIT, Fold
+from fncbridge.lasso.cross_validation import Rule, Until, choose_penalties, draw_folds
+from fncbridge.lasso.fold import Fold
 from fncbridge.lasso.paths import Paths
 from fncbridge.lasso.scaled import scaled_penalties
 from fncbridge.runtime.arrays import Floats
@@ -38,7 +38,7 @@ def prepare_linear(
 ) -> "Linear":
     """`x` has centred columns of any scale. Given `scores` need only point the right way."""
     require_memory(
-        _memory_needed(len(x), x.shape[1], context.jobs),
+        nodewise.memory_needed(len(x), x.shape[1], context.jobs),
         "The debiased lasso on {:,} rows by {:,} columns".format(*x.shape),
         "Filter the columns, lower --jobs, use --method posterior",
     )
@@ -65,14 +65,6 @@ def prepare_linear(
     local = Context(context.seed, context.jobs)  # fit to keep: no display, no connection
     whole = whole.as_given() if options.initial == "scaled" else whole
     return Linear(options, whole, lasso_folds, scores, penalty, local)
-
-
-def _memory_needed(n: int, p: int, jobs: int) -> float:
-    """Beside the design. Where columns are few, most goes to the paths of the penalty search."""
-    scores_and_rough, paths = 12 * n * p, 8 * FOLDS * min(p, 64) * (n + 2 * min(n, p) + p / 2)
-    grams = 8 * (FOLDS + 1 + 3 * jobs) * p * p * (p <= GRAM_LIMIT)
-    per_worker = 8 * n * (3 * min(p, 256) + 250) + 12 * min(256 * p, 2**23)
-    return scores_and_rough + paths + grams + jobs * per_worker + 400 * p
 
 
 def check_folds(labels: list[int], n: int, option: str) -> None:

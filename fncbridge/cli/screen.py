@@ -74,8 +74,8 @@ def screen(
       fncbridge screen results.csv
       fncbridge screen gwas.tsv.gz --p P_BOLT --id SNP --null permutations.npy
     """
-    from fncbridge.data.side_inputs import read_null_draws
     from fncbridge.reading.grid import Format
+    from fncbridge.summaries.null_draws import read_null_draws
     from fncbridge.summaries.tables import read_statistics
 
     epsilons = rule_options.checked(epsilons) or [Settings.epsilon]

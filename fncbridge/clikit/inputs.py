@@ -97,7 +97,7 @@ def data_options(file: Decorator | None = None) -> Decorator:
 
 def names_or_file(given: str) -> list[str]:
     """Names separated by commas, or those in the file of this name."""
-    from fncbridge.data.side_inputs import read_names
+    from fncbridge.data.name_lists import read_names
 
     if os.path.isfile(given):  # noqa: PTH113 (unlike Path's, it never raises)
         return read_names(given)

@@ -1,10 +1,9 @@
 """A dataset from one file or two."""
 
-import inspect
 import os
-from collections.abc import Sequence
-from dataclasses import asdict, replace
-from typing import Any, NamedTuple
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, fields, replace
+from typing import Any
 
 import numpy as np
 
@@ -18,7 +17,7 @@ from fncbridge.reading.formats import read_table
 from fncbridge.reading.grid import Format, Wanted
 from fncbridge.reading.numbers import Decimal
 from fncbridge.reading.table import Table, plain
-from fncbridge.runtime.files import FilePath
+from fncbridge.runtime.options import defaults
 from fncbridge.runtime.text import listing
 
 
@@ -46,53 +45,33 @@ def read_data(
     `transpose` says that `path` has a variable in each row. The remaining arguments describe the
     file, and are worked out from it unless given.
     """
-    form = Format(
-        delimiter=delimiter, decimal=decimal, encoding=encoding,
-        header=header, skip_rows=skip_rows, sheet=sheet,
-    )  # fmt: skip
-    roles = _Wishes(id, exclude, adjust, transpose, missing)
-    return _read(
-        path, response_file, [] if response is None else [response], roles, form, False
-    ).only()
+    return _read(locals(), [] if response is None else [response], several=False).only()
 
 
 def read_responses(
     path: str | os.PathLike[str], responses: str | Sequence[str] | None = None, **options: Any
 ) -> Responses:
     """As `read_data`, for `select_many`. By default, every column of the `response_file`."""
-    unknown = options.keys() - inspect.signature(read_data).parameters.keys()
-    if unknown or "response" in options:
+    usual = defaults(read_data)
+    if (unknown := options.keys() - usual.keys()) or "response" in options:
         raise InputError(f"Unknown arguments {listing(unknown or ['response'])}. See read_data.")
-    roles = _Wishes(**{name: options.pop(name) for name in _Wishes._fields if name in options})
     names = [responses] if isinstance(responses, str) else list(responses or ())
-    return _read(path, options.pop("response_file", None), names, roles, Format(**options), True)
+    return _read(usual | options | {"path": path}, names, several=True)
 
 
-class _Wishes(NamedTuple):
-    id: str | None = None
-    exclude: Sequence[str] = ()
-    adjust: Sequence[str] = ()
-    transpose: bool = False
-    missing: Missing = "error"
-
-
-def _read(
-    path: FilePath,
-    response_file: FilePath | None,
-    responses: list[str],
-    wishes: _Wishes,
-    form: Format,
-    several: bool,
-) -> Responses:
-    id, exclude, adjust, transpose, missing = wishes
-    files = [os.fspath(file) for file in (path, response_file) if file is not None]
+def _read(given: Mapping[str, Any], responses: list[str], *, several: bool) -> Responses:
+    """`given` has the arguments of `read_data`."""
+    form = Format(**{option.name: given[option.name] for option in fields(Format)})
+    id, transpose, missing = given["id"], given["transpose"], given["missing"]
+    paths = given["path"], given["response_file"]
+    files = [os.fspath(path) for path in paths if path is not None]
     tables = [
         read_table(f, each, Wanted(id))
         for f, each in zip(files, [form, form.shared()], strict=False)
     ]
     if id is not None and id != "V1" and not any(_knows(table, id) for table in tables):
         tables[-1].find(id, "--id")
-    exclude, adjust = _split_names(exclude, tables), _split_names(adjust, tables)
+    exclude, adjust = (_split_names(given[role], tables) for role in ("exclude", "adjust"))
     known = tables.copy()
     if transpose:
         tables[0] = _transpose(tables[0], exclude, id)
@@ -175,8 +154,7 @@ def _transpose(table: Table, exclude: list[str], id_name: str | None) -> Table:
             table.named and (first % 1 == 0).all() and len(np.unique(first)) == len(first)
         )
         if table.words(0).any() or numbered_genes:
-            note = f"Column {table.names[0]!r} of {table.source} was taken as variable names."
-            table = table.with_ids(0).noting(note)
+            table = table.with_guessed_ids(0, "variable")
     return table.transposed()
 
 

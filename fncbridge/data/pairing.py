@@ -158,8 +158,7 @@ def _require_no_ids(data: Table, other: Table, ours: list[Labels], theirs: list[
 
 def _adopt(table: Table, labels: Labels) -> Table:
     if labels.column is not None:
-        note = f"Column {table.names[labels.column]!r} of {table.source} was taken as sample names."
-        table = table.with_ids(labels.column).noting(note)
+        table = table.with_guessed_ids(labels.column)
     if repeated := [label for label, count in Counter(labels.values).items() if count > 1]:
         raise InputError(
             f"The sample IDs {listing(repeated)} occur more than once in {table.source}, so rows "

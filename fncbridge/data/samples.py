@@ -34,8 +34,7 @@ def take_ids(table: Table, id_name: str | None, spare: list[str], what: str = "s
     if table.oriented and table.ids:
         return table
     if table.names and plain(table.names[0]) not in map(plain, spare) and _holds_names(table):
-        note = f"Column {table.names[0]!r} of {table.source} was taken as {what} names."
-        return table.with_ids(0).noting(note)
+        return table.with_guessed_ids(0, what)
     return table
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from fncbridge.errors import InputError
 from fncbridge.fnc.calibration import Calibration
-from fncbridge.runtime.arrays import Floats, Ints
+from fncbridge.runtime.arrays import Floats, Ints, shortest_list
 
 
 def planted_rank(epsilon: float, draws: int) -> int:
@@ -69,10 +69,8 @@ class Cutoff:
         """The threshold of FNC-Reg alone: infinite when it selects nothing."""
         if self.calibration.s_hat == 0:
             return math.inf
-        # The estimate is not monotone, so take its first crossing. At j = p it is zero.
-        crossings = self.fnp_hat <= epsilon
-        crossings[-1] = True
-        return self._guarded(float(self.ranked[crossings.argmax()]))
+        chosen = shortest_list(self.order, np.append(1.0, self.fnp_hat), epsilon)
+        return self._guarded(float(self.strength[chosen[-1]]))
 
     def bar(self, epsilon: float) -> float:
         """The |z| that a further effect had to reach: for an empty list, to stand out alone."""

@@ -7,8 +7,8 @@ from functools import partial
 
 import numpy as np
 
-from fncbridge.lasso.cross_validation import PENALTIES, penalty_ratios
-from fncbridge.lasso.fold import Fold
+from fncbridge.lasso.cross_validation import FOLDS, PENALTIES, penalty_ratios
+from fncbridge.lasso.fold import GRAM_LIMIT, Fold
 from fncbridge.lasso.kept_grams import FEWEST_ROWS
 from fncbridge.lasso.paths import Paths
 from fncbridge.runtime.arrays import Floats, Ints, blocks
@@ -17,6 +17,7 @@ from fncbridge.runtime.memory import available
 
 _COLUMNS_PER_FOLD = 64
 _COLUMNS_FOR_GRID = 256
+_SMALL_BATCH, _BATCH, _CELLS_IN_A_BATCH = 64, 256, 2**23
 _STRIDE = 4
 _MOST_COLUMNS_PER_ROW = 6
 _CLEAR_RISE = 1.002
@@ -35,6 +36,15 @@ def nodewise_scores(whole: Fold, penalty: float, context: Context) -> Floats:
     for piece, block in zip(pieces, outputs, strict=True):
         scores[piece] = block
     return scores
+
+
+def memory_needed(n: int, p: int, jobs: int) -> float:
+    """Beside the design. Where columns are few, most goes to the paths of the penalty search."""
+    scores_and_rough = 12 * n * p
+    paths = 8 * FOLDS * min(p, _COLUMNS_PER_FOLD) * (n + 2 * min(n, p) + p / 2)
+    grams = 8 * (FOLDS + 1 + 3 * jobs) * p * p * (p <= GRAM_LIMIT)
+    per_worker = 8 * n * (3 * min(p, _BATCH) + 250) + 12 * min(_BATCH * p, _CELLS_IN_A_BATCH)
+    return scores_and_rough + paths + grams + jobs * per_worker + 400 * p
 
 
 def _triangle_pays(whole: Fold, penalty: float) -> bool:
@@ -99,7 +109,7 @@ def _errors(paths: Paths, penalties: Floats) -> Floats:
 
 def _batch_size(p: int, n: int) -> int:
     """Columns to solve together: more where X outgrows the cache, but within bounded memory."""
-    return max(min(64 if n * p < 2**20 else 256, 2**23 // p), 8)
+    return max(min(_SMALL_BATCH if n * p < 2**20 else _BATCH, _CELLS_IN_A_BATCH // p), 8)
 
 
 def _penalty_grid(fold: Fold, sample: Ints) -> Floats:

@@ -128,6 +128,10 @@ class Table:
             self.without([column]), ids=self.labels(column), id_column=self.names[column]
         )
 
+    def with_guessed_ids(self, column: int, what: str = "sample") -> Table:
+        note = f"Column {self.names[column]!r} of {self.source} was taken as {what} names."
+        return self.with_ids(column).noting(note)
+
     def noting(self, *notes: str) -> Table:
         return replace(self, notes=(*self.notes, *notes))
 

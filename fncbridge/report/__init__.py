@@ -5,6 +5,7 @@ from fncbridge.report.calls import python_call
 from fncbridge.report.figures import COLOURS, MARKERS, axes_for, label, legend_below
 from fncbridge.report.presentation import Panel, Presentation
 from fncbridge.report.serialising import json_text, versions
+from fncbridge.runtime.text import listing
 
 __all__ = [
     "COLOURS",
@@ -17,6 +18,7 @@ __all__ = [
     "json_text",
     "label",
     "legend_below",
+    "listing",
     "number",
     "python_call",
     "versions",

@@ -124,8 +124,3 @@ def _in_user_units(fitted: Mapping[str, Floats], draft: Draft) -> dict[str, Floa
             for log in filter(columns.__contains__, RATIO_ENDINGS):
                 columns[draft.family.ratio + RATIO_ENDINGS[log]] = np.exp(columns[log])
     return columns
-
-
-def shortest_prefix(ranking: Ints, fnp: Floats, epsilon: float) -> Ints:
-    """The first list along the ranking whose estimate is at most epsilon, or else the last."""
-    return ranking[: int(np.append(fnp[:-1] <= epsilon, True).argmax())]

@@ -22,8 +22,8 @@ from fncbridge.reading.source import read_bytes, source_name
 from fncbridge.reading.table import make_loci
 from fncbridge.report.serialising import ROWS_PER_CHUNK
 from fncbridge.results.listing import Listing, frame_of
-from fncbridge.results.record import USUAL_COLUMNS, Record, SetTest, shortest_prefix
-from fncbridge.runtime.arrays import Floats, Ints, blocks
+from fncbridge.results.record import USUAL_COLUMNS, Record, SetTest
+from fncbridge.runtime.arrays import Floats, Ints, blocks, shortest_list
 
 FORMAT_VERSION = 2
 Document = dict[str, Any]
@@ -213,7 +213,7 @@ def _other_selection(document: Document, fitted_as: Ints, columns: dict[str, Flo
     fnp, at = None, partial(_saved_list, lists) if state["has_epsilon"] else None
     if state["fnp_if_empty"] is not None:
         fnp = np.append(state["fnp_if_empty"], _column(document, "fnp_hat")[firsts][ranking])
-        at = partial(shortest_prefix, ranking, fnp)
+        at = partial(shortest_list, ranking, fnp)
     return Selection(
         positions(document["selected"]),
         s_hat=document["s_hat"],

@@ -13,8 +13,8 @@ from fncbridge.results.record import (
     RESERVED_COLUMNS,
     SET_COLUMNS,
     Record,
-    shortest_prefix,
 )
+from fncbridge.runtime.arrays import shortest_list
 from fncbridge.runtime.text import counted
 
 _LONG_LIST = 20
@@ -130,7 +130,7 @@ def _shorter_lists(result: Listing, record: Record) -> str:
         return ""
     held = {}
     for missed in (0.5, 0.3):
-        prefix = shortest_prefix(record.ranking, record.found.fnp, missed)
+        prefix = shortest_list(record.ranking, record.found.fnp, missed)
         if 0 < (count := len(record.expand(prefix))) < len(result.selected):
             held[count] = 1 - record.found.fnp[len(prefix)]
     shares = [f"the first {count:,} about {share:.0%}" for count, share in held.items()]

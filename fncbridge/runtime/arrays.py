@@ -37,3 +37,11 @@ def highest(values: Floats, count: int) -> Floats:
 def blocks(count: int, size: int) -> list[slice]:
     """Cut `range(count)` into consecutive slices of at most `size`."""
     return [slice(start, min(start + size, count)) for start in range(0, count, size)]
+
+
+def shortest_list(ranking: Ints, fnp: Floats, epsilon: float) -> Ints:
+    """The first list along the ranking whose estimate is at most epsilon, or else the whole of it.
+
+    `fnp` has the estimates for the top 0, 1, 2, ..., which need not fall steadily.
+    """
+    return ranking[: int(np.append(fnp[:-1] <= epsilon, True).argmax())]

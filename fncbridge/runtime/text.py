@@ -5,11 +5,11 @@ import unicodedata
 from collections.abc import Iterable
 
 
-def listing(items: Iterable[object], most: int = 5) -> str:
-    """Quote the first few items and count the rest."""
-    quoted = [repr(str(item)[:80]) for item in items]
-    rest = f" and {len(quoted) - most:,} more" if len(quoted) > most else ""
-    return ", ".join(quoted[:most]) + rest
+def listing(items: Iterable[object], most: int = 5, *, quoted: bool = True) -> str:
+    """Name the first few items and count the rest."""
+    texts = [repr(str(item)[:80]) if quoted else str(item) for item in items]
+    rest = f" and {len(texts) - most:,} more" if len(texts) > most else ""
+    return ", ".join(texts[:most]) + rest
 
 
 def counted(count: int, noun: str) -> str:

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from fncbridge import InputError
-from fncbridge.contracts import Context, Plot, Problem, Selection, require_memory
+from fncbridge.contracts import Context, Plot, Problem, Selection, require_memory, shortest_list
 from fncbridge_posterior.model import COUNTS_FROM, LOG_ODDS_PER_PROBIT, default_prior, probit_prior
 
 
@@ -63,7 +63,7 @@ class Posterior:
             wording.ABOUT_PROBIT * binomial,
         )
         return Selection(
-            ranking[: int((fnp <= self.epsilon).argmax())],
+            shortest_list(ranking, fnp, self.epsilon),
             wording.warnings(estimate, prior.most, p, errors),
             float(count),
             ranking=ranking,

@@ -5,11 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from fncbridge.contracts import Floats, VariableSet
+from fncbridge.report import listing
 from fncbridge_posterior.chains import CHAINS, TOLERANCE, Estimate
 from fncbridge_posterior.credible_sets import COVERAGE, LEAST_CORRELATION
 from fncbridge_posterior.model import COUNTS_FROM, LOG_ODDS_PER_PROBIT
 
-_LIKELY, _MOST_NAMED = 0.5, 5
+_LIKELY = 0.5
 _FEWEST_STANDARD_ERRORS = 3
 ABOUT_PROBIT = (
     "The model is a probit one, so its log odds are approximate: "
@@ -31,14 +32,13 @@ def about_sets(sets: Sequence[VariableSet], inclusion: Floats, names: Sequence[s
     )
     if len(likely) == 0:
         return opening.strip()
-    named = ", ".join(f"{names[j]} ({inclusion[j]:.2f})" for j in likely[:_MOST_NAMED])
-    more = f" and {len(likely) - _MOST_NAMED} more" if len(likely) > _MOST_NAMED else ""
+    named = listing((f"{names[j]} ({inclusion[j]:.2f})" for j in likely), quoted=False)
     why = (
         f" Even together with their close neighbours, they do not reach {COVERAGE:g}."
         if sets
         else ""
     )
-    return f"{opening}Likely, but in no set: {named}{more}.{why}"
+    return f"{opening}Likely, but in no set: {named}.{why}"
 
 
 def about_count(count: float, interval: tuple[float, float], none: float) -> str:

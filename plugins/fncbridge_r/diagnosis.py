@@ -1,10 +1,11 @@
 """The checks behind `fncbridge doctor`."""
 
+import re
 from importlib.metadata import PackageNotFoundError, version
 from typing import NamedTuple
 
 from fncbridge import FncError
-from fncbridge.contracts import install_command
+from fncbridge.contracts import extra_packages, install_command
 from fncbridge_r import installation, session
 
 _R_PACKAGES = {
@@ -14,14 +15,11 @@ _R_PACKAGES = {
     "susieR": "r-susie",
 }
 _EXTRAS = {
-    "plot": (["matplotlib"], "--plot, --report"),
-    "formats": (
-        ["openpyxl", "pyarrow", "pyreadstat", "python-calamine", "rdata", "xlsxwriter"],
-        "spreadsheets, Parquet, R, Stata, SPSS, SAS",
-    ),
-    "omics": (["anndata", "bed-reader"], "PLINK .bed, AnnData"),
-    "sklearn": (["scikit-learn"], "FNCSelector"),
-    "dask": (["distributed"], "--scheduler"),
+    "plot": "--plot, --report",
+    "formats": "spreadsheets, Parquet, R, Stata, SPSS, SAS",
+    "omics": "PLINK .bed, AnnData",
+    "sklearn": "FNCSelector",
+    "dask": "--scheduler",
 }
 
 
@@ -35,7 +33,7 @@ class Check(NamedTuple):
 
 
 def diagnose() -> list[Check]:
-    return [*_r_checks(), *(_extra(name, *about) for name, about in _EXTRAS.items())]
+    return [*_r_checks(), *(_extra(name, use) for name, use in _EXTRAS.items())]
 
 
 def _r_checks() -> list[Check]:
@@ -73,7 +71,8 @@ def _r_checks() -> list[Check]:
     return checks
 
 
-def _extra(name: str, packages: list[str], needed_for: str) -> Check:
+def _extra(name: str, needed_for: str) -> Check:
+    packages = (re.split(r"[^\w-]", requirement)[0] for requirement in extra_packages(name))
     try:
         found = ", ".join(f"{package} {version(package)}" for package in packages)
     except PackageNotFoundError:

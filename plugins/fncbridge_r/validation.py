@@ -22,6 +22,7 @@ from fncbridge.report import (
     json_text,
     label,
     legend_below,
+    listing,
     versions,
 )
 from fncbridge.study import Bench
@@ -193,9 +194,8 @@ class Validation:
             Grid(["stage", "difference", "tolerance", "in", ""], rows, left=(0, 3, 4)),
         ]
         if case.on_threshold:
-            named, more = ", ".join(case.on_threshold[:5]), len(case.on_threshold) - 5
-            rest = f" and {more:,} more" if more > 0 else ""
-            blocks.append(f"On the threshold, so selected by one side only: {named}{rest}.")
+            named = listing(case.on_threshold, quoted=False)
+            blocks.append(f"On the threshold, so selected by one side only: {named}.")
         return blocks
 
     def __repr__(self) -> str:
