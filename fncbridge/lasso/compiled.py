@@ -1,10 +1,14 @@
 """The one way in which kernels are compiled, and kept on disk if that is possible."""
 
 import logging
+import marshal
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
+from hashlib import sha256
+from inspect import ismodule
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -16,7 +20,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # Reordered sums let the loops vectorise. Infinities and NaN keep their meaning.
 _FLAGS = {"nogil": True, "fastmath": {"reassoc", "contract"}, "error_model": "numpy"}
 _Cache: Any = FunctionCache
-_KERNELS: set[object] = set()
+_SOURCES: dict[Any, str] = {}
+"""For each compiled function, a digest of its file as it was when imported."""
 _HOMELESS: set[object] = set()
 _NOT_KEPT = (
     "The compiled routines cannot be saved, so every run will compile them. Set NUMBA_CACHE_DIR to "
@@ -45,13 +50,17 @@ def on_finite_values(function: Function) -> Function:
 
 
 def _compiled(function: Callable[..., Any], **options: object) -> Any:
-    _KERNELS.add(function)
+    _SOURCES[function] = _file_digest(function)
     compiler: Any = numba.njit
     return compiler(no_cfunc_wrapper=True, **_FLAGS | options)(function)
 
 
 class _ForgivingCache(_Cache):  # type: ignore[misc]
     """A damaged file or a full disk costs a compilation, never the run."""
+
+    def _index_key(self, sig: Any, codegen: Any) -> Any:
+        # Numba checks only the kernel's own file, but compiles into it all that the kernel calls.
+        return super()._index_key(sig, codegen), _digest(self._py_func)
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
@@ -68,11 +77,40 @@ class _ForgivingCache(_Cache):  # type: ignore[misc]
             _say_once(_NOT_KEPT)
 
 
+def _digest(function: Callable[..., Any]) -> str:
+    """Of the sources of all that a kernel can reach, and of the constants that they name."""
+    reached, parts = [function], set()
+    for each in reached:
+        parts.add(_SOURCES[each])
+        for name, value in _named_by(each):
+            called = getattr(value, "py_func", None)
+            if called in _SOURCES and called not in reached:
+                reached.append(called)
+            elif isinstance(value, int | float | str):
+                parts.add(f"{name}={value!r}")
+    return sha256(repr(sorted(parts)).encode()).hexdigest()
+
+
+def _named_by(function: Callable[..., Any]) -> list[tuple[str, Any]]:
+    """The globals that it mentions, and what it may take from those that are modules."""
+    names = function.__code__.co_names
+    modules = (value for value in map(function.__globals__.get, names) if ismodule(value))
+    spaces = [function.__globals__, *map(vars, modules)]
+    return [(name, space[name]) for space in spaces for name in names if name in space]
+
+
+def _file_digest(function: Callable[..., Any]) -> str:
+    try:
+        return sha256(Path(function.__code__.co_filename).read_bytes()).hexdigest()
+    except OSError:  # typed at a prompt or in a notebook
+        return sha256(marshal.dumps(function.__code__)).hexdigest()
+
+
 class _CompileNotice(event.Listener):
     """Explains the wait. Numba raises no event for a kernel that it finds in its cache."""
 
     def on_start(self, started: Any) -> None:
-        if (function := started.data["dispatcher"].py_func) in _KERNELS:
+        if (function := started.data["dispatcher"].py_func) in _SOURCES:
             _say_once("Compiling numerical routines, which takes some seconds.")
             if function in _HOMELESS:
                 _say_once(_NOT_KEPT)

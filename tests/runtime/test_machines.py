@@ -150,6 +150,49 @@ def test_a_truncated_cache_is_made_again(run_kernel, tmp_path, suffix):
     assert run_kernel() == ""
 
 
+CALLER = """
+import logging; logging.basicConfig()
+import middle
+from fncbridge.lasso import kernel
+
+@kernel
+def outer(x):
+    return middle.relay(x)
+
+print(outer(21))
+"""
+MIDDLE = """
+from fncbridge.lasso import subroutine
+from inner import scaled
+
+@subroutine
+def relay(x):
+    return scaled(x)
+"""
+INNER = """
+from fncbridge.lasso import subroutine
+from numbers_used import FACTOR
+
+@subroutine
+def scaled(x):
+    return FACTOR * x
+"""
+
+
+def test_the_cache_follows_every_file_that_a_kernel_is_made_from(tmp_path):
+    def after_writing(**files):
+        for name, text in files.items():
+            (tmp_path / f"{name}.py").write_text(text)
+        settings = {"NUMBA_CACHE_DIR": str(tmp_path / "cache"), "PYTHONDONTWRITEBYTECODE": "1"}
+        ran = run_python("import caller", cwd=tmp_path, env=os.environ | settings)
+        return ran.stdout.strip(), "Compiling" in ran.stderr
+
+    first = after_writing(caller=CALLER, middle=MIDDLE, inner=INNER, numbers_used="FACTOR = 2")
+    assert (first, after_writing()) == (("42", True), ("42", False))
+    assert after_writing(inner=INNER.replace("*", "+")) == ("23", True)
+    assert after_writing(numbers_used="FACTOR = 3") == ("24", True)
+
+
 NO_ROOM = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (300, 300))"
 
 
