@@ -83,7 +83,7 @@ def _digest(function: Callable[..., Any]) -> str:
     for each in reached:
         parts.add(_SOURCES[each])
         for name, value in _named_by(each):
-            called = getattr(value, "py_func", None)
+            called: Any = getattr(value, "py_func", None)
             if called in _SOURCES and called not in reached:
                 reached.append(called)
             elif isinstance(value, int | float | str):
