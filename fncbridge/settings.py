@@ -12,6 +12,8 @@ from fncbridge.runtime.options import one_of, positive, share, whole
 
 Options = Mapping[str, Any] | None
 EffectUnit = Literal["sd", "raw"]
+Transform = Literal["log", "log-cpm", "clr", "ranks"]
+Outliers = Literal["keep", "tame"]
 
 
 def _option(default: Any, help: str, check: Callable[[Any, str], object] | None = None) -> Any:

@@ -1,6 +1,6 @@
 """The checked dataset: finite numbers, with a note of everything done to get them."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from fncbridge.data import checks, responses
+from fncbridge.data.covariates import as_typed, code_covariates
 from fncbridge.errors import InputError
-from fncbridge.reading.numbers import looks_numeric
 from fncbridge.reading.table import Table
 from fncbridge.runtime.arrays import Bools, Floats, blocks
 from fncbridge.runtime.options import one_of
@@ -40,6 +40,8 @@ class Dataset:
     """The two words that a `y` of 0 and 1 stands for, if the response was text."""
     classes: Mapping[str, str] = field(default_factory=dict)
     """Once set for the binomial family: that, and the label of the case."""
+    about: Table | None = None
+    """What else is known of the rows given: their names, and their places in the file."""
 
 
 def assemble(
@@ -80,11 +82,12 @@ def assemble(
         notes += checks.missing_code_warnings(table.values, table.names)
     coded = np.empty((len(x), 0))
     if covariates is not None and covariates.names:
-        coded = _code(covariates, kept, notes)
-    settings = {"missing": missing, "adjust": covariates.names if covariates else []}
+        coded = code_covariates(covariates, kept, notes)
+    settings = {"missing": missing, "adjust": as_typed(covariates) if covariates else []}
     dataset = Dataset(
-        x, None, predictors.names, coded, kept, tuple(notes), settings, predictors.loci
-    )
+        x, None, predictors.names, coded, kept, tuple(notes), settings, predictors.loci,
+        about=replace(predictors.columns([]), beside=()),
+    )  # fmt: skip
     return dataset if response is None else with_response(dataset, response)
 
 
@@ -100,6 +103,17 @@ def response_of(dataset: Dataset) -> Floats:
     if dataset.y is None:
         raise InputError("There is no response. Give y, or name it with --response.")
     return dataset.y
+
+
+def has_two_values(dataset: Dataset) -> bool:
+    y = response_of(dataset)
+    return bool(((y == y.min()) | (y == y.max())).all())
+
+
+def places(dataset: Dataset, rows: Iterable[int]) -> list[str]:
+    """Rows of `x`, as the user would find them."""
+    given = np.flatnonzero(dataset.kept_rows)[list(rows)].tolist()
+    return [dataset.about.place(row) if dataset.about else f"row {row + 1}" for row in given]
 
 
 def in_rows(dataset: Dataset, rows: Bools) -> dict[str, Any]:
@@ -145,20 +159,3 @@ def _fill(x: Floats, names: list[str], notes: list[str]) -> Floats:
             f"{listing(names[column] for column in columns)}."
         )
     return x
-
-
-def _code(covariates: Table, kept: Bools, notes: list[str]) -> Floats:
-    coded = []
-    for column, name in enumerate(covariates.names):
-        one = covariates.columns([column])
-        labels = np.array(one.labels(0))[kept]
-        levels = np.unique(labels)
-        # Mostly numbers with a few words is a typo; so are many "levels" that read as numbers.
-        mistyped = len(levels) > 10 and np.mean(list(map(looks_numeric, levels))) > 0.5
-        if one.words(0)[kept].mean() <= 0.5 or mistyped:
-            checks.require_numbers(one)
-            coded.append(one.values[kept])
-        else:
-            coded.append(labels[:, None] == levels[1:])
-            notes.append(f"The covariate {name!r} was coded as the categories {listing(levels)}.")
-    return np.hstack(coded, dtype=np.float64)

@@ -9,7 +9,7 @@ import numpy as np
 
 from fncbridge.data.dataset import Dataset, Missing
 from fncbridge.data.pairing import pair_rows
-from fncbridge.data.roles import assign_roles, with_columns_beside
+from fncbridge.data.roles import assign_roles, unmarked, with_columns_beside
 from fncbridge.data.samples import columns_called, take_ids
 from fncbridge.data.several import Responses
 from fncbridge.errors import InputError
@@ -80,7 +80,7 @@ def _read(given: Mapping[str, Any], responses: list[str], *, several: bool) -> R
             tables[0].find(name, "--exclude")
     del known
     responses = _split_names(responses, tables) or responses if several else responses
-    spare, drop = [*adjust, *responses], missing == "drop"
+    spare, drop = [*map(unmarked, adjust), *responses], missing == "drop"
     data, *others = (take_ids(_drop(table, exclude), id, spare) for table in tables)
     del tables
     if others:
@@ -159,7 +159,7 @@ def _transpose(table: Table, exclude: list[str], id_name: str | None) -> Table:
 
 
 def _candidates(table: Table, adjust: list[str], several: bool) -> list[str]:
-    names = table.without([j for name in adjust for j in table.matches(name)]).names
+    names = table.without([j for name in adjust for j in table.matches(unmarked(name))]).names
     if not names or (len(names) > 1 and not several):
         known = names or [name for about in table.beside for name in about.names]
         raise InputError(

@@ -5,11 +5,16 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
+from fncbridge.data.covariates import AS_LABELS
 from fncbridge.data.pairing import pair_rows
 from fncbridge.data.samples import columns_called
 from fncbridge.errors import InputError
 from fncbridge.reading.table import Table, side_by_side
 from fncbridge.runtime.text import listing, nearest
+
+
+def unmarked(covariate: str) -> str:
+    return covariate.removesuffix(AS_LABELS)
 
 
 def with_columns_beside(data: Table, names: list[str], id_name: str | None, *, drop: bool) -> Table:
@@ -70,7 +75,12 @@ def assign_roles(
         raise InputError(_not_found(name, role, data, others))
 
     y = {name: take(name, "the response") for name in responses}
-    covariates = [take(name, "a covariate") for name in adjust]
+    covariates = [
+        take(name, "a covariate")
+        if name == unmarked(name) or any(home.matches(name) for home in (data, *others))
+        else take(unmarked(name), "a covariate").as_labels()
+        for name in adjust
+    ]
     for name, response in y.items():
         if any(covariate.names == response.names for covariate in covariates):
             raise InputError(f"{name!r} cannot be both the response and a covariate.")

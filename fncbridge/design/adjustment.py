@@ -53,6 +53,11 @@ class Adjustment:
             columns -= np.outer(mirror, mirror @ columns)
         return float(np.sqrt(n)) * columns[:, 1:]
 
+    def orthonormal(self, n: int) -> Floats:
+        """Columns of length 1 that span the intercept and the covariates."""
+        spanning: Floats = np.column_stack([np.ones(n), self.basis(n)]) / np.sqrt(n)
+        return spanning
+
     def shuffle(self, free: Floats, count: int, rng: np.random.Generator) -> Floats:
         """Freedman and Lane's permutations: of the samples' residuals, adjusted again.
 

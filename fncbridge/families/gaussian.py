@@ -2,9 +2,7 @@
 
 from dataclasses import replace
 
-import numpy as np
-
-from fncbridge.data.dataset import Dataset, response_of
+from fncbridge.data.dataset import Dataset, has_two_values
 from fncbridge.errors import InputError
 from fncbridge.families.base import Family
 from fncbridge.runtime.text import listing
@@ -18,7 +16,7 @@ class Gaussian(Family):
                 "cases and controls, give --family binomial (family= in Python); or code it as "
                 "numbers."
             )
-        if len(np.unique(response_of(dataset))) > 2:
+        if not has_two_values(dataset):
             return dataset
         note = (
             f"The response {dataset.response!r} takes only two values. It is fitted by linear "

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from decimal import Decimal
+from itertools import compress
 from numbers import Real
 from typing import Any
 
@@ -70,7 +71,9 @@ def _from_frame(frame: pd.DataFrame, source: str) -> Table:
         if (np.abs(values[:, column]) >= _MOST_PRINTED).any():  # perhaps IDs, so keep every digit
             text[column] = [None if cell is pd.NA else str(cell) for cell in frame.iloc[:, column]]
     names = [str(name) for name in frame.columns]
-    return Table(source, names, values, text, ids=[str(label) for label in frame.index])
+    labelled = (isinstance(dtype, pd.CategoricalDtype) for dtype in frame.dtypes)
+    ids, categories = list(map(str, frame.index)), frozenset(compress(names, labelled))
+    return Table(source, names, values, text, ids, categories=categories)
 
 
 def stored_frame(frame: pd.DataFrame, source: str) -> Table:

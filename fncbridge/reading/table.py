@@ -53,6 +53,8 @@ class Table:
     """The chromosome and position of each variable."""
     oriented: bool = False
     """Whether the format itself says which way the samples run."""
+    categories: frozenset[str] = frozenset()
+    """The names of columns that are known to hold labels, even if those look like numbers."""
 
     def labels(self, column: int) -> list[str]:
         """A column's cells as text."""
@@ -132,6 +134,11 @@ class Table:
         note = f"Column {self.names[column]!r} of {self.source} was taken as {what} names."
         return self.with_ids(column).noting(note)
 
+    def as_labels(self) -> Table:
+        text = {j: list[str | None](self.labels(j)) for j in range(len(self.names))}
+        blank = np.full(self.values.shape, np.nan)
+        return replace(self, values=blank, text=text, categories=frozenset(self.names))
+
     def noting(self, *notes: str) -> Table:
         return replace(self, notes=(*self.notes, *notes))
 
@@ -168,6 +175,7 @@ def side_by_side(tables: Sequence[Table]) -> Table:
         values=np.hstack([table.values for table in tables]),
         text=text,
         ids=next((table.ids for table in tables if table.ids is not None), None),
+        categories=frozenset().union(*(table.categories for table in tables)),
         named=any(table.named for table in tables),
         notes=tuple(dict.fromkeys(note for table in tables for note in table.notes)),
     )

@@ -1,0 +1,57 @@
+"""Covariates: from columns of a table to numbers, as quantities or as categories."""
+
+import re
+
+import numpy as np
+
+from fncbridge.data import checks
+from fncbridge.reading.numbers import looks_numeric
+from fncbridge.reading.table import Table
+from fncbridge.runtime.arrays import Bools, Floats
+from fncbridge.runtime.text import listing
+
+AS_LABELS = ":labels"
+"""After a covariate's name, it says that its numbers stand for groups."""
+_FEW = 10
+_GROUP = re.compile(r"(?i)batch|plate|site|cent(re|er)|cage|lane|run|chip|cohort|group|cluster")
+
+
+def code_covariates(covariates: Table, kept: Bools, notes: list[str]) -> Floats:
+    coded = []
+    for column, name in enumerate(covariates.names):
+        one = covariates.columns([column])
+        labels = np.array(one.labels(0))[kept]
+        levels = np.unique(labels)
+        # Mostly numbers with a few words is a typo; so are many "levels" that read as numbers.
+        mistyped = len(levels) > _FEW and np.mean(list(map(looks_numeric, levels))) > 0.5
+        if name not in one.categories and (one.words(0)[kept].mean() <= 0.5 or mistyped):
+            checks.require_numbers(one)
+            coded.append(one.values[kept])
+            notes += _if_numbered_groups(name, one.values[kept, 0])
+        else:
+            coded.append(labels[:, None] == levels[1:])
+            notes.append(f"The covariate {name!r} was coded as the categories {listing(levels)}.")
+    return np.hstack(coded, dtype=np.float64)
+
+
+def as_typed(covariates: Table) -> list[str]:
+    """The names that would give these covariates again."""
+    marked = covariates.categories
+    return [
+        name + AS_LABELS * (name in marked and looks_numeric(covariates.labels(j)[0]))
+        for j, name in enumerate(covariates.names)
+    ]
+
+
+def _if_numbered_groups(name: str, values: Floats) -> list[str]:
+    levels = np.unique(values)
+    few = len(levels) <= _FEW or _GROUP.search(name)
+    # Two values are the same fit either way.
+    if not (few and 2 < len(levels) <= len(values) / 2 and (levels % 1 == 0).all()):
+        return []
+    return [
+        f"The covariate {name!r} has only the values "
+        f"{listing((f'{level:.15g}' for level in levels), quoted=False)}, and was taken as a "
+        f"quantity with a straight-line effect. If they stand for groups, give --adjust "
+        f"{name}{AS_LABELS}."
+    ]
