@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from typing import Any, Self, TypeVar
+from typing import Any, Self, TypeVar, get_args
 
 import numpy as np
 
@@ -15,7 +15,9 @@ from fncbridge.design.copies import first_members
 from fncbridge.errors import InputError
 from fncbridge.families.base import Family
 from fncbridge.families.choice import family_named
+from fncbridge.runtime.options import one_of
 from fncbridge.runtime.text import listing
+from fncbridge.settings import Outliers, Transform
 
 Made = TypeVar("Made")
 
@@ -26,8 +28,13 @@ class Choices:
 
     family: contracts.Family = "gaussian"
     case: object = None
+    transform: Transform | None = None
+    outliers: Outliers = "keep"
 
     def __post_init__(self) -> None:
+        one_of(self.outliers, "outliers", get_args(Outliers))
+        if self.transform is not None:
+            one_of(self.transform, "transform", get_args(Transform))
         if family_named(self.family).linear and self.case is not None:
             raise InputError("case says which value is the case, so it needs --family binomial.")
 
@@ -55,6 +62,12 @@ class Draft:
     @property
     def family(self) -> Family:
         return family_named(self.choices.family)
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The arguments that make the same choices, where they are not the defaults."""
+        changed = {k: v for k, v in vars(self.choices).items() if v != getattr(Choices, k)}
+        return changed | dict(self.data.classes)
 
     def noting(self, *notes: str) -> "Draft":
         return replace(self, notes=(*self.notes, *notes))

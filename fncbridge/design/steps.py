@@ -8,6 +8,8 @@ from dataclasses import replace
 
 from fncbridge.design.dependence import allow_for_earlier_adjustment, count_repeats_once
 from fncbridge.design.draft import Draft
+from fncbridge.design.taming import tame_response
+from fncbridge.design.transforms import transform_predictors
 
 
 def code_response(draft: Draft) -> Draft:
@@ -15,9 +17,11 @@ def code_response(draft: Draft) -> Draft:
 
 
 STEPS: tuple[Callable[[Draft], Draft], ...] = (
+    transform_predictors,
     code_response,
     count_repeats_once,
     allow_for_earlier_adjustment,
+    tame_response,
 )
 
 

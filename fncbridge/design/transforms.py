@@ -1,0 +1,88 @@
+"""The predictors on another scale: for concentrations, counts and compositions."""
+
+import numpy as np
+
+from fncbridge.data.dataset import Dataset, places
+from fncbridge.design.draft import Draft
+from fncbridge.design.noise import normal_scores
+from fncbridge.errors import InputError
+from fncbridge.runtime.arrays import Floats
+from fncbridge.runtime.memory import require_memory
+from fncbridge.runtime.text import counted, listing
+
+_UNITS = {
+    "log": "natural logarithms",
+    "log-cpm": "log2 of the counts per million of each sample's total",
+    "clr": "centred log ratios (natural logarithms, less each sample's mean)",
+    "ranks": "the normal scores of their ranks, with ties sharing one",
+}
+_GLANCE, _LARGEST_DOSAGE, _WIDE = 200, 10, 2.0
+
+
+def transform_predictors(draft: Draft) -> Draft:
+    name, data = draft.choices.transform, draft.data
+    if name not in ("log-cpm", "clr"):
+        draft = draft.noting(*draft.shared.once("totals", lambda: _about_totals(data.x)))
+    if name is None:
+        return draft
+    x, zeros = draft.shared.once(name, lambda: _transformed(data, name))
+    return draft.changing_x("transformed", lambda: {"x": x}).noting(
+        f"The predictors were turned into {_UNITS[name]}, and effects are per unit of those.{zeros}"
+    )
+
+
+def _transformed(data: Dataset, name: str) -> tuple[Floats, str]:
+    """The new predictors, and a sentence about their zeros."""
+    x = data.x
+    require_memory(10 * x.size, f"--transform {name}", "Filter the columns first")
+    if name == "ranks":
+        return np.apply_along_axis(normal_scores, 0, x), ""
+    if len(negative := np.flatnonzero(x.min(axis=0) < 0)):
+        [place] = places(data, [int(x[:, negative[0]].argmin())])
+        raise InputError(
+            f"--transform {name} takes logarithms, and there are negative values in "
+            f"{listing(data.names[j] for j in negative)}, as in {place}. If the values are already "
+            "logarithms, leave it out; otherwise correct them, or use --transform ranks."
+        )
+    zeros = x.size - int(np.count_nonzero(x))
+    smallest = x.min(axis=0, where=x > 0, initial=np.inf)
+    seen = np.isfinite(smallest)
+    if name == "log":
+        new = np.maximum(x, np.where(seen, smallest / 2, 1.0))
+        how = "set to half of the smallest positive value in the same column"
+    else:
+        totals = x.sum(axis=1, keepdims=True)
+        if len(empty := np.flatnonzero(totals == 0)):
+            raise InputError(
+                f"Every predictor is zero in {listing(places(data, empty), quoted=False)}, so "
+                f"--transform {name} has no total to divide by. Leave out such samples."
+            )
+        # In proportion to the total, or a zero would still tell how deeply its sample was read.
+        added = smallest.min() / 2 if zeros else 0.0
+        new = x * (1e6 / totals)
+        new += added * 1e6 / totals.mean()
+        how = f"kept finite by adding {added:.3g} to every value, in proportion to the totals"
+    (np.log2 if name == "log-cpm" else np.log)(new, out=new)
+    if name == "clr":
+        new -= new.mean(axis=1, where=seen, keepdims=True)
+        new[:, ~seen] = 0.0
+    return new, f" {counted(zeros, 'zero')}: {how}." if zeros else " There were no zeros."
+
+
+def _about_totals(x: Floats) -> list[str]:
+    glance = x[:_GLANCE, :: max(x.shape[1] // _GLANCE, 1)]
+    # Not all need be whole, since means may have been filled in.
+    if glance.min(initial=0) < 0 or glance.max(initial=0) <= _LARGEST_DOSAGE:
+        return []
+    if np.mean(glance[glance > 0] % 1 == 0) < 0.9:
+        return []
+    low, high = np.quantile(totals := x.sum(axis=1), [0.05, 0.95])
+    # One large column can set the totals, but depth moves the small ones too.
+    relative = (glance / np.maximum(glance.mean(axis=0), 1e-300)).sum(axis=1)
+    if high < _WIDE * low or np.quantile(relative, 0.95) < _WIDE * np.quantile(relative, 0.05):
+        return []
+    return [
+        f"The predictors look like raw counts, and their totals run from {totals.min():,.0f} to "
+        f"{totals.max():,.0f} between samples. Anything that goes with that library size will look "
+        "like signal. Normalise them with --transform log-cpm, or clr for compositions."
+    ]
