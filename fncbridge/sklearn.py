@@ -17,7 +17,7 @@ from fncbridge.errors import FncWarning, import_extra
 from fncbridge.families.choice import family_named
 from fncbridge.results.result import Result
 from fncbridge.runtime.arrays import Bools
-from fncbridge.settings import DEFAULT_METHOD, EffectUnit, Options, Settings
+from fncbridge.settings import DEFAULT_METHOD, EffectUnit, Options, Outliers, Settings
 
 import_extra("sklearn", "sklearn", "FNCSelector")
 
@@ -33,7 +33,8 @@ class FNCSelector(SelectorMixin, BaseEstimator):  # type: ignore[misc]
     """Keep the features that matter, missing about `epsilon` of them.
 
     The parameters are those of `fncbridge.select`, with `random_state` for its `seed` and `n_jobs`
-    for its `jobs`. With fewer than five features nothing can be estimated, and all are kept.
+    for its `jobs`. There is no `transform`, which a pipeline does in a step of its own. With fewer
+    than five features nothing can be estimated, and all are kept.
 
     Attributes:
         support_: Which features are kept.
@@ -59,6 +60,7 @@ class FNCSelector(SelectorMixin, BaseEstimator):  # type: ignore[misc]
     sensitivity: bool = Settings.sensitivity
     family: Family = "gaussian"
     case: object = None
+    outliers: Outliers = "keep"
     random_state: int | np.random.RandomState | None = 0
     n_jobs: int | None = None
 

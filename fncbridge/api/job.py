@@ -9,6 +9,7 @@ from fncbridge.api.request import make_method, method_settings
 from fncbridge.contracts import Problem, Selection, Selector
 from fncbridge.data.dataset import Dataset
 from fncbridge.data.variable_sets import MatchedSets, Sets
+from fncbridge.design.doubts import find_doubts
 from fncbridge.design.draft import Choices, Draft, Shared
 from fncbridge.design.steps import finish
 from fncbridge.errors import InputError
@@ -58,7 +59,7 @@ class Request:
         if keep:
             problem = replace(problem, once=draft.shared.once)
         found = run_selector(self.method, problem, context)
-        settings = {"data": dict(dataset.settings), **self.settings, **draft.data.classes}
+        settings = {"data": dict(dataset.settings), **self.settings, **draft.settings}
         if isinstance(found, Fit):
             settings |= found.settings
             association = found.association_pvalue
@@ -70,6 +71,7 @@ class Request:
         record = make_record(
             found, draft, about_sets, epsilon=own if found.at else None, settings=settings,
             association_pvalue=association, set_tests=self._set_tests(problem, found),
+            doubts=find_doubts(draft, context),
         )  # fmt: skip
         return Result(record, self.epsilon or record.epsilon)
 

@@ -16,15 +16,24 @@ from fncbridge.contracts import (
     Selector,
     SEstimator,
 )
-from fncbridge.data.dataset import Dataset, Missing
+from fncbridge.data.dataset import Missing
 from fncbridge.data.objects import as_dataset, index_of, later_response
 from fncbridge.data.variable_sets import Sets
-from fncbridge.design.draft import Draft, Shared
+from fncbridge.design.draft import Choices, Draft, Shared
 from fncbridge.design.steps import finish
+from fncbridge.design.transforms import transform_predictors
 from fncbridge.registry import Part, create
 from fncbridge.results.result import Result
 from fncbridge.runtime.context import Context, Progress, running
-from fncbridge.settings import DEFAULT_METHOD, HELP, EffectUnit, Options, Settings
+from fncbridge.settings import (
+    DEFAULT_METHOD,
+    HELP,
+    EffectUnit,
+    Options,
+    Outliers,
+    Settings,
+    Transform,
+)
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -58,6 +67,8 @@ def select(
     sensitivity: bool = Settings.sensitivity,
     family: Family = "gaussian",
     case: object = None,
+    transform: Transform | None = None,
+    outliers: Outliers = "keep",
     sets: Sets | None = None,
     adjust: Any = None,
     missing: Missing = "error",
@@ -79,6 +90,8 @@ def select(
         {settings}
         family: "binomial" for a response of cases and controls.
         case: The value of the response that marks a case; by default the larger.
+        transform: For the predictors: "log", "log-cpm" for counts, "clr" or "ranks".
+        outliers: "tame" gives skewed noise and wild values in the response a normal shape.
         sets: Sets to test, each a name with a list of column names.
         adjust: Covariates to remove and never select: names in X, or a table of their own.
         missing: "error", "drop" rows with missing cells, or fill predictors with the "mean".
@@ -101,6 +114,7 @@ def prepare(
     *,
     backend: str | Backend = Settings.backend,
     backend_options: Options = None,
+    transform: Transform | None = None,
     adjust: Any = None,
     missing: Missing = "error",
     seed: int = 0,
@@ -116,13 +130,13 @@ def prepare(
     part = replace(part, instance=_Remembering(part.instance))
     dataset = as_dataset(X, None, adjust, missing)
     with running(seed, jobs, progress, scheduler) as context:
-        first = draft = Draft(dataset)
-        if dataset.y is not None and not dataset.labels:  # it may show that rows are dependent
-            draft = finish(first)
-        x = draft.columns.x
+        first = Draft(dataset, Choices(transform=transform))
+        # A response may show that the rows are dependent, which changes the columns.
+        has_numbers = dataset.y is not None and not dataset.labels
+        x = (finish if has_numbers else transform_predictors)(first).columns.x
         with part.blame():
             part.instance.prepare(x, context)
-    return Prepared(dataset, first.shared, part, index_of(X), Context(context.seed, context.jobs))
+    return Prepared(first, part, index_of(X), Context(context.seed, context.jobs))
 
 
 def _with_the_keywords_of_select(method: _Function) -> _Function:
@@ -138,8 +152,7 @@ def _with_the_keywords_of_select(method: _Function) -> _Function:
 class Prepared:
     """A design that is ready for any number of responses. Make one with `prepare`."""
 
-    _dataset: Dataset
-    _shared: Shared
+    _draft: Draft
     _backend: Part[Backend]
     _index: Any
     _context: Context
@@ -149,20 +162,21 @@ class Prepared:
         """Just what `select` would give for this response, with the seed given to `prepare`."""
         call = inspect.signature(self.select).bind(y, epsilon, **options)
         call.apply_defaults()
-        given = call.arguments
+        given, data = call.arguments, self._draft.data
+        given["transform"] = self._draft.choices.transform
         stated = Settings.among(given).changed()
         if "backend" in takes(given["method"]):
             stated["backend"] = self._backend
-        request = Request.of(given, stated).for_columns(self._dataset.names)
-        dataset = self._dataset if y is None else later_response(self._dataset, y, self._index)
+        request = Request.of(given, stated).for_columns(data.names)
+        dataset = data if y is None else later_response(data, y, self._index)
         jobs = self._context.jobs if given["jobs"] is None else given["jobs"]
         with running(self._context.seed, jobs, given["progress"]) as context:
-            result = request.answer(dataset, self._shared, context)
+            result = request.answer(dataset, self._draft.shared, context)
         announce(result.warnings)
         return result
 
     def __repr__(self) -> str:
-        n, p = self._dataset.x.shape
+        n, p = self._draft.data.x.shape
         return f"<Prepared: {n:,} rows by {p:,} columns, backend {self._backend.name!r}>"
 
 

@@ -23,6 +23,8 @@ from fncbridge.settings import DEFAULT_METHOD, Settings
 @rule_options.setting_options()
 @click.option("--sets", "sets_file", metavar="FILE", help="Sets to test: GMT, or two columns.")
 @clikit.family_options
+@clikit.transform_option
+@clikit.outliers_option
 @clikit.data_options()
 @clikit.output_options(plot=True, report=True)
 @clikit.run_options

@@ -9,7 +9,7 @@ from fncbridge.clikit.outputs import format_by_name, tell
 from fncbridge.errors import InputError
 from fncbridge.runtime.text import listing
 
-_DESIGNS = ["paper", "paper-unit", "toeplitz", "block", "independent"]
+_DESIGNS = ["paper", "paper-unit", "toeplitz", "block", "independent", "skewed"]
 
 
 def _choice(name: str, choices: list[str], help: str) -> Decorator:
@@ -34,7 +34,8 @@ def _choice(name: str, choices: list[str], help: str) -> Decorator:
 @click.option("--block-size", type=int, default=10, show_default=True)
 @_choice("--sizes", ["equal", "mixed"], "Mixed: from 1 to 3 times the effect.")
 @_choice("--signs", ["positive", "mixed"], "The signs of the signals.")
-@_choice("--noise", ["normal", "t3"], "t3: heavy tails.")
+@_choice("--noise", ["normal", "t3", "skewed", "wild"], "t3: heavy tails; wild: one typo.")
+@clikit.outliers_option
 @_choice("--family", ["gaussian", "binomial"], "binomial: cases and controls, by log odds.")
 @click.option("--case-share", type=float, default=0.5, show_default=True, help="For binomial.")
 @click.option("--rows", metavar="FILE", help="Save each replication here; go on if it exists.")

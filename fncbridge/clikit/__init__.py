@@ -1,7 +1,14 @@
 """What a command needs to behave like the built-in ones. Importing it loads nothing heavy."""
 
 from fncbridge.clikit.bundles import list_option
-from fncbridge.clikit.inputs import DataSource, data_options, family_options, names_or_file
+from fncbridge.clikit.inputs import (
+    DataSource,
+    data_options,
+    family_options,
+    names_or_file,
+    outliers_option,
+    transform_option,
+)
 from fncbridge.clikit.outputs import Output, output_options
 from fncbridge.clikit.running import progress_display, run_options, scheduler_option
 
@@ -12,8 +19,10 @@ __all__ = [
     "family_options",
     "list_option",
     "names_or_file",
+    "outliers_option",
     "output_options",
     "progress_display",
     "run_options",
     "scheduler_option",
+    "transform_option",
 ]

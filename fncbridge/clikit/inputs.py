@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import os
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, get_args
 
 import click
 
 from fncbridge.clikit.bundles import Decorator, bundled, stacked
 from fncbridge.errors import InputError
+from fncbridge.settings import Outliers, Transform
 
 if TYPE_CHECKING:
     from fncbridge.data.dataset import Dataset
@@ -30,7 +31,10 @@ _ROLE_OPTIONS: list[Decorator] = [
     click.option("--id", metavar="NAME", help="The column of sample IDs."),
     click.option("--exclude", multiple=True, metavar="NAMES", help="Columns to leave out."),
     click.option(
-        "--adjust", multiple=True, metavar="NAMES", help="Covariates: removed, never selected."
+        "--adjust",
+        multiple=True,
+        metavar="NAMES",
+        help="Covariates: removed, never selected. Write batch:labels for numbered groups.",
     ),
     click.option("--transpose", is_flag=True, help="The file has a variable in each row."),
     click.option(
@@ -83,6 +87,19 @@ family_options: Decorator = stacked(
         ),
         click.option("--case", metavar="VALUE", help="The value that marks a case. [detected]"),
     ]
+)
+
+
+outliers_option: Decorator = click.option(
+    "--outliers",
+    type=click.Choice(get_args(Outliers)),
+    default="keep",
+    help="tame: give skewed noise and wild values in the response a normal shape.",
+)
+transform_option: Decorator = click.option(
+    "--transform",
+    type=click.Choice(get_args(Transform)),
+    help="For the predictors: log-cpm for counts, clr for compositions.",
 )
 
 

@@ -71,8 +71,11 @@ class Output:
 
     def deliver(self, presentation: Presentation) -> None:
         """Warnings go to standard error, and the finding where the options say."""
+        if presentation.doubt and not (self.form == "table" and self._on_screen):
+            tell(presentation.doubt, wrapped=True)
         for warning in presentation.warnings:
-            tell(f"Warning: {warning}", wrapped=True)
+            if warning != presentation.doubt:
+                tell(f"Warning: {warning}", wrapped=True)
         try:
             if self.plot is not None:
                 presentation.save_plot(self.plot)

@@ -20,7 +20,9 @@ from fncbridge.runtime.blas import single_threaded_blas
 from fncbridge.runtime.memory import require_memory
 from fncbridge.runtime.options import one_of, share, whole
 
-DesignName = Literal["paper", "paper-unit", "toeplitz", "block", "independent", "own"]
+DesignName = Literal["paper", "paper-unit", "toeplitz", "block", "independent", "skewed", "own"]
+NoiseName = Literal["normal", "t3", "skewed", "wild"]
+_LOG_SPREAD, _WILD_VALUE = 1.2, 40.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,7 +41,8 @@ class Scenario:
     sizes: Literal["equal", "mixed"] = "equal"
     """Mixed sizes are uniform between one and three times the effect."""
     signs: Literal["positive", "mixed"] = "positive"
-    noise: Literal["normal", "t3"] = "normal"
+    noise: NoiseName = "normal"
+    """Skewed noise is log-normal. Wild noise is normal, with 40 added to one sample."""
     family: Family = "gaussian"
     """For "binomial", effects are in log odds."""
     case_share: float = 0.5
@@ -48,10 +51,10 @@ class Scenario:
         one_of(self.design, "design", get_args(DesignName))
         one_of(self.sizes, "sizes", ["equal", "mixed"])
         one_of(self.signs, "signs", ["positive", "mixed"])
-        one_of(self.noise, "noise", ["normal", "t3"])
+        one_of(self.noise, "noise", get_args(NoiseName))
         share(self.case_share, "case_share")
         if self.case_share != 0.5 if family_named(self.family).linear else self.noise != "normal":
-            raise InputError("case_share goes with the binomial family, and t3 noise without it.")
+            raise InputError("case_share goes with the binomial family, and noise without it.")
         whole(self.n, "n", FEWEST_ROWS)
         whole(self.p, "p", FEWEST_COLUMNS)
         whole(self.block_size, "block_size", 1)
@@ -107,11 +110,22 @@ def generate(
         coefficients[signals] *= signs if scenario.signs == "mixed" else 1.0
         if own is not None:
             coefficients[signals] /= x[:, signals].std(axis=0, ddof=1)
-        heavy = scenario.noise == "t3"
-        noise = for_noise.standard_t(3, n) / math.sqrt(3) if heavy else for_noise.standard_normal(n)
+        noise = _noise(scenario.noise, n, for_noise)
         family = family_named(scenario.family)
         y = family.simulated(x @ coefficients, noise, scenario.case_share, for_noise)
     return Simulated(x, y, coefficients, numbered(p, "x") if own is None else own.names)
+
+
+def _noise(name: NoiseName, n: int, rng: np.random.Generator) -> Floats:
+    if name == "t3":
+        return rng.standard_t(3, n) / math.sqrt(3)
+    noise = rng.standard_normal(n)
+    if name == "wild":
+        noise[rng.integers(n)] += _WILD_VALUE
+    if name == "skewed":
+        mean = math.exp(_LOG_SPREAD**2 / 2)
+        noise = (np.exp(_LOG_SPREAD * noise) - mean) / (mean * math.sqrt(mean**2 - 1))
+    return noise
 
 
 def _design(scenario: Scenario, rng: np.random.Generator) -> Floats:
@@ -130,6 +144,9 @@ def _design(scenario: Scenario, rng: np.random.Generator) -> Floats:
     if scenario.design == "toeplitz":
         for j in range(1, p):
             x[:, j] = rho * x[:, j - 1] + math.sqrt(1 - rho**2) * x[:, j]
+    if scenario.design == "skewed":
+        x = np.exp(_LOG_SPREAD * x)
+        x /= x.std(axis=0, ddof=1)
     if scenario.design == "block":
         block_of = np.arange(p) // scenario.block_size
         factors = rng.standard_normal((n, block_of[-1] + 1))

@@ -13,6 +13,7 @@ from fncbridge.contracts import Family, Selector
 from fncbridge.data.dataset import Missing
 from fncbridge.data.objects import as_dataset
 from fncbridge.design.copies import expand
+from fncbridge.design.doubts import find_doubts, lead
 from fncbridge.design.draft import Choices, Draft
 from fncbridge.design.steps import finish
 from fncbridge.errors import FncError, InputError, PluginError, UnavailableError, describe
@@ -20,10 +21,9 @@ from fncbridge.lasso.compiled import stopwatch
 from fncbridge.reading.table import Table
 from fncbridge.registry import Part, create, find
 from fncbridge.runtime.arrays import Ints
-from fncbridge.runtime.blas import single_threaded_blas
 from fncbridge.runtime.context import Context, Progress, running
 from fncbridge.runtime.options import REQUIRED, keyword, parse_pairs, share, whole
-from fncbridge.settings import Settings
+from fncbridge.settings import Outliers, Settings, Transform
 
 Methods = str | Selector | Sequence[str | Selector]
 
@@ -100,13 +100,19 @@ class Bench:
     def __init__(
         self, X: Any, y: Any = None, adjust: Any = None, missing: Missing = "error",
         *, family: Family = "gaussian", case: object = None,
+        transform: Transform | None = None, outliers: Outliers = "keep",
     ) -> None:  # fmt: skip
-        dataset = as_dataset(X, y, adjust, missing)
-        with single_threaded_blas():
-            draft = finish(Draft(dataset, Choices(family=family, case=case)))
-            self.problem, self.warnings = draft.problem, list(draft.warnings)
+        choices, dataset = Choices.among(locals()), as_dataset(X, y, adjust, missing)
+        with running(jobs=1) as context:
+            draft = finish(Draft(dataset, choices))
+            self.problem, doubts = draft.problem, find_doubts(draft, context)
+        self.doubts = [doubt.kind for doubt in doubts]
+        """If there are any, the first of `warnings` explains them."""
+        self.warnings = [*filter(None, [lead(doubts)]), *draft.warnings]
         self.n, self._fitted_as = len(draft.data.x), draft.columns.fitted_as
-        self.names, self.settings = dataset.names, {**dataset.settings, **draft.data.classes}
+        self.names, self.settings = dataset.names, {**dataset.settings, **draft.settings}
+        self.choices = draft.settings
+        """Those of `settings` that are arguments of `select`, and not of `read_data`."""
         self.problem_names = list(self.problem.names)
 
     def positions(self, columns: Iterable[str | int]) -> list[int]:

@@ -26,6 +26,7 @@ from fncbridge.runtime.blas import single_threaded_blas
 from fncbridge.runtime.context import Context, Progress, running
 from fncbridge.runtime.files import FilePath
 from fncbridge.runtime.options import share, whole
+from fncbridge.settings import Outliers
 from fncbridge.study import journal
 from fncbridge.study.designs import Scenario, generate
 from fncbridge.study.journal import Row, Task
@@ -43,6 +44,7 @@ def simulate(
     effect: float | Sequence[float] = 0.5,
     epsilon: float | Sequence[float] = 0.1,
     methods: Methods = "fnc",
+    outliers: Outliers = "keep",
     replications: int = 100,
     rows: FilePath | None = None,
     seed: int = 0,
@@ -67,6 +69,7 @@ def simulate(
         [{m.label: _contender(m, each, epsilons) for m in parsed} for each in scenarios],
         own,
         whole(seed, "seed", 0),
+        Choices(family=scenarios[0].family, outliers=outliers),
     )
     linear = family_named(scenarios[0].family).linear
     settings = strict(
@@ -76,6 +79,7 @@ def simulate(
                 for name in asdict(scenarios[0])
                 if not (linear and name in ("family", "case_share"))
             },
+            **({} if outliers == "keep" else {"outliers": outliers}),
             "own_data": own and _fingerprint(own),
             "epsilon": epsilons,
             "methods": [method.label for method in parsed],
@@ -154,6 +158,7 @@ class _Plan:
     contenders: list[dict[str, _Contender]]
     own: Dataset | None
     seed: int
+    choices: Choices
 
 
 def _spread(plan: _Plan, tasks: list[Task], context: Context) -> Iterator[tuple[Task, list[Row]]]:
@@ -173,7 +178,7 @@ def _replicate(plan: _Plan, task: Task) -> tuple[Task, list[Row]]:
     with single_threaded_blas():
         data = generate(scenario, plan.seed, replication, plan.own)
         dataset = replace(plan.own or as_dataset(data.x, None), y=data.y, labels=())
-        draft = finish(Draft(dataset, Choices(family=scenario.family)))
+        draft = finish(Draft(dataset, plan.choices))
         for label, contender in plan.contenders[index].items():
             found = run_selector(contender.part, draft.problem, context)
             selections: dict[float | None, Any] = {None: found.selected}
