@@ -177,6 +177,8 @@ class SignalCount:
     s_hat: float
     c_p: float | None = None
     details: Mapping[str, float] = field(default_factory=dict)
+    s_lower: float | None = None
+    """A lower bound at 0.95, whatever alpha is."""
 
 
 class SEstimator(Protocol):

@@ -7,12 +7,13 @@ import numpy as np
 
 from fncbridge.contracts import Ranked, SignalCount
 from fncbridge.errors import InputError
+from fncbridge.fnc.calibration import LEVEL
 from fncbridge.fnc.tails import excess, higher_criticism, two_sided
 from fncbridge.runtime.arrays import Floats
 
 
 class MR:
-    """The paper's estimator, after Meinshausen and Rice: a lower bound."""
+    """The paper's estimator, after Meinshausen and Rice."""
 
     takes_thinned = True
 
@@ -57,7 +58,7 @@ class DiscreteMR:
 
 
 class Adaptive:
-    """The larger of two lower bounds, one for dense signals and one for sparse, as in wsiHD."""
+    """The larger of two estimates, one for dense signals and one for sparse, as in wsiHD."""
 
     takes_thinned = True
 
@@ -69,13 +70,18 @@ class Adaptive:
     def estimate(self, observed: Ranked, bounding: Floats, alpha: float | None) -> SignalCount:
         alpha = alpha or 0.1
         above, pvalues = self._excess(observed)
-        root, linear = map(float, np.quantile(bounding, 1 - alpha, axis=0))
-        by_root = _lower_bound(above, pvalues, root * np.sqrt(pvalues), observed.p)
-        by_linear = _lower_bound(above, pvalues, linear * pvalues, observed.p)
+
+        def counts(risk: float) -> list[tuple[float, float]]:
+            quantiles = np.quantile(bounding, 1 - risk, axis=0).tolist()
+            scaled = zip(quantiles, (np.sqrt(pvalues), pvalues), strict=True)
+            return [(_lower_bound(above, pvalues, c * scale, observed.p), c) for c, scale in scaled]
+
+        (by_root, root), (by_linear, linear) = counts(alpha)
         return SignalCount(
             s_hat=max(by_root, by_linear),
             c_p=root if by_root >= by_linear else linear,
             details={"alpha": alpha, "c_sqrt_u": root, "c_u": linear},
+            s_lower=max(counts(LEVEL / 2))[0],  # either may fail, so they share the risk
         )
 
     @staticmethod
@@ -110,9 +116,9 @@ def _mr_count(
     above: Floats, pvalues: Floats, p: int, bounding: Floats, alpha: float | None
 ) -> SignalCount:
     alpha = alpha or 1 / math.sqrt(math.log(p))
-    c_p = float(np.quantile(bounding, 1 - alpha))
-    margin = c_p * np.sqrt(pvalues * (1 - pvalues))
-    return SignalCount(_lower_bound(above, pvalues, margin, p), c_p, {"alpha": alpha})
+    quantiles, scale = np.quantile(bounding, [1 - alpha, 1 - LEVEL]), pvalues * (1 - pvalues)
+    s_hat, s_lower = (_lower_bound(above, pvalues, c * np.sqrt(scale), p) for c in quantiles)
+    return SignalCount(s_hat, float(quantiles[0]), {"alpha": alpha}, s_lower)
 
 
 def _lower_bound(above: Floats, pvalues: Floats, margin: Floats, p: int) -> float:

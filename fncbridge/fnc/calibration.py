@@ -75,6 +75,7 @@ class Calibration:
     pvalues: Floats
     null: Null
     s_hat: float
+    s_lower: int | None
     c_p: float | None
     global_pvalue: float
     holm_rejections: int
@@ -163,10 +164,14 @@ def calibrate(
         pvalues = pool.pvalues(strength)
     count = _count(rule.s_estimator, observed, drawn.bounding.copy(), rule.alpha)
     rejections = int((holm(pvalues) <= LEVEL).sum())
+    s_hat = float(max(count.s_hat, rejections) if rule.guard else count.s_hat)
+    # Rounded down: with a few strong signals, the bound is a fraction too high more often than 5%.
+    s_lower = None if count.s_lower is None else int(min(max(count.s_lower, rejections), s_hat))
     return Calibration(
         pvalues=pvalues,
         null=null,
-        s_hat=float(max(count.s_hat, rejections) if rule.guard else count.s_hat),
+        s_hat=s_hat,
+        s_lower=s_lower,
         c_p=None if count.c_p is None else float(count.c_p),
         global_pvalue=(1 + int((drawn.criticism >= higher_criticism(observed)).sum()))
         / (rule.draws + 1),
@@ -228,6 +233,7 @@ def _count(
         raise estimator.broke(f"returned a {type(count).__name__} in place of a SignalCount")
     if not 0 <= estimator.checked(count.s_hat, (), "s_hat") <= observed.p:
         raise estimator.broke(f"returned s_hat = {count.s_hat}, outside 0 to {observed.p}")
-    if count.c_p is not None:
-        estimator.checked(count.c_p, (), "c_p")
+    for name in ("c_p", "s_lower"):
+        if (value := getattr(count, name)) is not None:
+            estimator.checked(value, (), name)
     return count

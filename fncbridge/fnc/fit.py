@@ -92,8 +92,8 @@ class Fit(Selection):
 
     def _about_chance(self) -> str:
         evidence = (
-            f"the global p-value is {self.cutoff.calibration.global_pvalue:.2f} and no variable is "
-            "significant after Holm's correction"
+            f"the global p-value is {self.cutoff.calibration.global_pvalue:.2f} and no variable "
+            "passes Holm's correction"
         )
         if self.related:
             return (

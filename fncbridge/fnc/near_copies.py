@@ -1,7 +1,7 @@
 """Near copies among the strongest columns.
 
 The bias that debiasing leaves gives a signal's close neighbours large z as well. They are then
-counted as signals, and the count is no lower bound.
+counted as signals, and the count can be far too high.
 """
 
 import math

@@ -41,6 +41,8 @@ class Presentation:
     """The frame a few rows at a time, for one that may be too long to hold."""
     panels: Sequence[Panel] = ()
     warnings: Sequence[str] = ()
+    doubt: str = ""
+    """Why the finding cannot be trusted. It goes before all else, and not again as a warning."""
     settings: Mapping[str, Any] = field(default_factory=dict)
     summary: str = ""
     """Opens the report, for a reader who did not run the analysis."""
@@ -66,7 +68,7 @@ class Presentation:
         """One page that needs no other file and runs no script."""
         images = [draw([panel.draw], "png") for panel in self.panels]
         notes = _log(warning for _, warning in images)
-        warnings = as_html(f"Warning: {warning}" for warning in [*self.warnings, *notes])
+        warnings = as_html(f"Warning: {warning}" for warning in [*self._other_warnings, *notes])
         figures = (
             _figure(panel, image) for panel, (image, _) in zip(self.panels, images, strict=True)
         )
@@ -79,6 +81,7 @@ class Presentation:
         page = Template(files(__package__).joinpath("page.html").read_text(encoding="utf-8"))
         content = page.substitute(
             title=html.escape(printable(self.title)),
+            doubt=self.doubt and f'<div class="warnings">{as_html([self.doubt])}</div>',
             finding=as_html([*filter(None, [self.summary]), *self.finding]),
             warnings=f'<div class="warnings">{warnings}</div>' if warnings else "",
             terms="\n".join(terms),
@@ -105,9 +108,13 @@ class Presentation:
         )
         write_atomically(path, chunks)
 
+    @property
+    def _other_warnings(self) -> list[str]:
+        return [warning for warning in self.warnings if warning != self.doubt]
+
     def _blocks(self, warnings: bool) -> list[Block]:
-        shown = [f"Warning: {warning}" for warning in self.warnings if warnings]
-        return [*self.finding, *self.tables, *shown]
+        shown = [f"Warning: {warning}" for warning in self._other_warnings if warnings]
+        return [*filter(None, [self.doubt]), *self.finding, *self.tables, *shown]
 
 
 def _log(warnings: Iterable[str | None]) -> list[str]:

@@ -1,5 +1,7 @@
 """What FNC-Reg found, in plain words."""
 
+from dataclasses import replace
+
 from fncbridge.fnc.calibration import LEVEL
 from fncbridge.fnc.fit import Fit
 from fncbridge.fnc.near_copies import NEAR
@@ -8,7 +10,7 @@ from fncbridge.report.blocks import Block, Grid, number
 from fncbridge.results.listing import Listing
 from fncbridge.runtime.text import counted
 
-_CLEAR_WITHOUT_HOLM = 0.01
+_CLEAR_ALONE = 0.01
 _POSTERIOR = "Try --method posterior, which ranks correlated variables far better."
 _LINKED = (
     "Here a signal is any associated marker. Those linked to one causal variant each count, so the "
@@ -20,8 +22,10 @@ def finding(result: Listing, fit: Fit, *, markers: bool) -> list[Block]:
     """`markers` says that the variables have places in a genome."""
     if fit.cutoff.calibration.null == "unknown":
         return ["The evidence cannot be judged, because the null of this statistic is not known."]
-    advice = f"{_promise(result, fit)} {_next_step(result, fit)}".strip()
-    blocks: list[Block] = [_evidence(result, fit), _near_copies(result, fit), advice]
+    blocks: list[Block] = [_evidence(result, fit)]
+    if not result.doubts:  # which void the promise, and have a next step of their own
+        advice = f"{_promise(result, fit)} {_next_step(result, fit)}".strip()
+        blocks += [_beyond_the_bound(result, fit), _near_copies(result, fit), advice]
     if markers and result.n is None and result.s_hat:
         blocks.insert(1, _LINKED)
     if result.sensitivity is not None:
@@ -42,8 +46,16 @@ def _evidence(result: Listing, fit: Fit) -> str:
         f"{counted(rejections, 'variable')} significant after Holm's correction"
     )
     association = f"association p-value {number(fit.association_pvalue, '.2g')}"
+    if result.doubts:
+        return (
+            f"The evidence cannot be judged. Taken at face value, the global p-value is "
+            f"{calibration.global_pvalue:.2g}, with {counted(rejections, 'variable')} past Holm's "
+            f"correction, and the estimated number of signals is {number(result.s_hat, ',.1f')}."
+        )
     if calibration.stands_out:
-        clear = calibration.global_pvalue <= (LEVEL if rejections else _CLEAR_WITHOUT_HOLM)
+        # The global test starts at the second variable, so one strong signal is Holm's to show.
+        smallest = min(calibration.global_pvalue, calibration.pvalues.min() * len(fit.cutoff.order))
+        clear = smallest <= _CLEAR_ALONE or (rejections and calibration.global_pvalue <= LEVEL)
         verdict = "clear" if clear else "moderate"
         evidence = f"The evidence that any variable stands out is {verdict}: {tests}."
         if fit.association_pvalue is not None and not fit.related:
@@ -72,9 +84,26 @@ def _count(result: Listing, fit: Fit) -> str:
         return ""
     if _overcounted(result, fit):
         caveat = "but that can be far too high, since near copies of a signal are counted too"
+    elif not fit.cutoff.calibration.stands_out:
+        caveat = "which chance could give"
+    elif result.s_lower is None:
+        caveat = "which may be too high or too low"
     else:
-        caveat = "a lower bound" if fit.cutoff.calibration.stands_out else "which chance could give"
+        caveat = f"and a lower bound at 95% confidence is {result.s_lower:,.0f}"
     return f"The estimated number of signals is {number(result.s_hat, ',.1f')}, {caveat}."
+
+
+def _beyond_the_bound(result: Listing, fit: Fit) -> str:
+    calibration = fit.cutoff.calibration
+    if result.s_lower is None or fit.cutoff.planted is not None or not calibration.stands_out:
+        return ""
+    cautious = replace(fit.cutoff, calibration=replace(calibration, s_hat=result.s_lower))
+    if 2 * (count := len(cautious.selected(result.settings["epsilon"]))) >= _length(result, fit):
+        return ""
+    return (
+        "Most of the list rests on the gap between the estimate and the bound. The lowest likely "
+        f"number of signals, {result.s_lower:,.0f}, would give a list of {count:,}."
+    )
 
 
 def _overcounted(result: Listing, fit: Fit) -> bool:
@@ -169,7 +198,7 @@ def _sensitivity(sensitivity: Sensitivity, any_selected: bool) -> list[Block]:
     else:
         sentence = (
             f"An effect of {sensitivity.size:.2g} {unit} or more would have stood out about "
-            f"{share} of the time, by being significant after Holm's correction."
+            f"{share} of the time, by passing Holm's correction."
         )
     sizes = [f"{size:g}" for size in sensitivity.sizes]
     caught = [f"{share:.0%}" for share in sensitivity.caught]

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fncbridge.design.copies import copy_groups
+from fncbridge.design.doubts import lead
 from fncbridge.errors import InputError
 from fncbridge.fnc.spike_in import Sensitivity
 from fncbridge.fnc.tails import one_sided
@@ -29,6 +30,8 @@ class Listing:
         self.inclusion: Floats | None = found.columns.get("inclusion")
         """The probability that each variable is a signal."""
         self.s_hat, self.s_interval = found.s_hat, found.s_interval
+        self.s_lower = fit.cutoff.calibration.s_lower if fit else None
+        """A lower bound on the number of signals, at 95% confidence."""
         self.c_p = fit.cutoff.calibration.c_p if fit else None
         self.global_pvalue = fit.cutoff.calibration.global_pvalue if fit else None
         self.association_pvalue = record.association_pvalue
@@ -38,7 +41,9 @@ class Listing:
         self.details = dict(found.details)
         """Numbers found along the way, such as sigma and the penalties."""
         self.settings = dict(record.settings)
-        self.warnings = list(record.notes)
+        self.doubts = [doubt.kind for doubt in record.doubts]
+        """The assumptions that these data fail. The first of `warnings` then says more."""
+        self.warnings = [*filter(None, [lead(record.doubts)]), *record.notes]
         if self.epsilon is not None:
             self.settings["epsilon"] = self.epsilon
             self.warnings += fit.warnings(self.epsilon) if fit else []

@@ -3,20 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from fncbridge.design.doubts import lead
 from fncbridge.report import COLOURS, Grid, Panel, Presentation, axes_for, json_text, label, number
 from fncbridge.results import rerun
 from fncbridge.results.result import Result, ranked_pieces
+from fncbridge.results.text import UNTRUSTED
 from fncbridge.runtime.text import counted, listing
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+_HEADINGS = ("response", "samples", "selected", "signals", "global p", "association p", "strongest")
 _STRONGEST, _MOST_BARS = 3, 30
 
 
@@ -59,13 +62,14 @@ class Results(Mapping[str, Result]):
             {
                 "response": name,
                 "count": len(found.selected),
+                "doubts": ", ".join(found.doubts),
                 **{k: getattr(found, k) for k in numbers},
             }
             if isinstance(found, Result)
             else {"response": name, "error": found}
             for name, found in self._answers.items()
         ]
-        frame = pd.DataFrame(rows, columns=["response", "count", *numbers, "error"])
+        frame = pd.DataFrame(rows, columns=["response", "count", *numbers, "error", "doubts"])
         return frame.astype(dict.fromkeys(numbers, "float") | {"n": "Int64", "count": "Int64"})
 
     def to_frame(self, also: Sequence[float] = ()) -> pd.DataFrame:
@@ -108,11 +112,19 @@ class Results(Mapping[str, Result]):
             json=lambda: json_text(self._document(settings, also)),
             panels=[Panel("How many variables were selected for each response.", self.plot)],
             warnings=self.warnings,
+            doubt=self._doubt(),
             settings=settings,
             command=rerun.call(settings, bool(first.set_tests), list(self._answers))
             if first
             else None,
         )
+
+    def _doubt(self) -> str:
+        doubted = [name for name, result in self.items() if result.doubts]
+        doubts = [doubt for name in doubted for doubt in self[name]._record.doubts]
+        kinds = ", ".join(dict.fromkeys(doubt.kind for doubt in doubts))
+        seen = f"the checks fail for {listing(doubted)} ({kinds}), as the warnings explain"
+        return lead([replace(doubt, seen=seen) for doubt in doubts])
 
     def _grid(self) -> Grid:
         rows = [
@@ -121,8 +133,10 @@ class Results(Mapping[str, Result]):
                 f"{found.n:,}",
                 f"{len(found.selected):,}",
                 number(found.s_hat, ",.1f"),
-                number(found.global_pvalue, ".2g"),
-                number(found.association_pvalue, ".2g"),
+                *(
+                    number(pvalue, ".2g") + UNTRUSTED * bool(found.doubts and pvalue)
+                    for pvalue in (found.global_pvalue, found.association_pvalue)
+                ),
                 ", ".join(found.selected_names[:_STRONGEST])
                 + ", ..." * (len(found.selected) > _STRONGEST),
             ]
@@ -130,16 +144,7 @@ class Results(Mapping[str, Result]):
             else [name, "-", "failed", "-", "-", "-", ""]
             for name, found in self._answers.items()
         ]
-        heads = [
-            "response",
-            "samples",
-            "selected",
-            "signals",
-            "global p",
-            "association p",
-            "strongest",
-        ]
-        return Grid(heads, rows, left=(0, 6), spare=("samples", "signals"))
+        return Grid(_HEADINGS, rows, left=(0, 6), spare=("samples", "signals"))
 
     def _document(self, settings: Mapping[str, Any], also: Sequence[float]) -> dict[str, Any]:
         responses = self.summary()
@@ -147,6 +152,8 @@ class Results(Mapping[str, Result]):
             "selected": lambda r: r.selected_names,
             "credible_sets": lambda r: [asdict(each) for each in r.credible_sets],
             "set_tests": lambda r: [asdict(each) for each in r.set_tests],
+            "doubts": lambda r: r.doubts,
+            "s_lower": lambda r: r.s_lower,
             "case": lambda r: r.settings.get("case"),
             "warnings": lambda r: r.warnings,
         }

@@ -10,6 +10,7 @@ import pandas as pd
 from fncbridge.contracts import Plot
 from fncbridge.fnc.cutoff import Cutoff
 from fncbridge.report.figures import COLOURS, MARKERS, axes_for, label, legend_below
+from fncbridge.report.presentation import Panel
 from fncbridge.results.listing import Listing, frame_of
 from fncbridge.results.record import Record
 from fncbridge.runtime.arrays import Bools, Floats, Ints
@@ -168,6 +169,16 @@ def sensitivity_curve(ax: Axes | None, sensitivity: Sensitivity, any_selected: b
     ax.set(xlabel=f"effect {sensitivity.unit}", ylim=(-0.03, 1.03), xlim=(0, None))
     legend_below(ax)
     return ax
+
+
+def in_doubt(panel: Panel) -> Panel:
+    """Marked in the picture itself, which may be sent on without the text."""
+
+    def draw(ax: Axes) -> None:
+        panel.draw(ax)
+        ax.set_title(f"{ax.get_title()} (in doubt)")
+
+    return Panel(panel.caption, draw)
 
 
 def _log_ranks(ax: Axes) -> None:

@@ -10,6 +10,7 @@ import pandas as pd
 
 from fncbridge.contracts import Selection
 from fncbridge.design.copies import by_column, expand
+from fncbridge.design.doubts import Doubt
 from fncbridge.design.draft import Draft
 from fncbridge.fnc.fit import Fit
 from fncbridge.runtime.arrays import Floats, Ints
@@ -59,6 +60,7 @@ class Record:
     min_correlations: Sequence[float] = ()
     """For each of `found.sets`."""
     set_tests: Sequence[SetTest] = ()
+    doubts: Sequence[Doubt] = ()
     notes: tuple[str, ...] = ()
     """The warnings that do not depend on epsilon."""
     settings: Mapping[str, Any]

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from fncbridge.design.doubts import lead
 from fncbridge.errors import InputError
 from fncbridge.report import Panel, Presentation, json_text
 from fncbridge.report.serialising import ROWS_PER_CHUNK
@@ -83,8 +84,9 @@ class Result(Listing):
             frame=lambda: pd.concat(ranked_pieces(results)),
             pieces=lambda: ranked_pieces(results),
             json=lambda: json_text(saved.encode(results, record)),
-            panels=self._panels(),
+            panels=[plots.in_doubt(panel) if self.doubts else panel for panel in self._panels()],
             warnings=list(dict.fromkeys(w for result in results for w in result.warnings)),
+            doubt=lead(record.doubts),
             settings=self.settings,
             summary=text.summary(self, record),
             command=rerun.call(self.settings, bool(self.set_tests)),

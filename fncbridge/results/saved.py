@@ -11,6 +11,7 @@ import pandas as pd
 
 from fncbridge.contracts import Plot, Selection, VariableSet
 from fncbridge.design.copies import first_members
+from fncbridge.design.doubts import Doubt
 from fncbridge.errors import InputError, describe
 from fncbridge.fnc.calibration import Calibration, NullBand, normal_standout
 from fncbridge.fnc.cutoff import Cutoff
@@ -25,7 +26,7 @@ from fncbridge.results.listing import Listing, frame_of
 from fncbridge.results.record import USUAL_COLUMNS, Record, SetTest
 from fncbridge.runtime.arrays import Floats, Ints, blocks, shortest_list
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 Document = dict[str, Any]
 
 
@@ -34,6 +35,7 @@ def encode(results: Sequence[Listing], record: Record) -> Document:
     result, found = results[0], record.found
     as_given = (record.fitted_as == np.arange(result.p)).all()
     state = {
+        "doubts": [asdict(doubt) for doubt in record.doubts],
         "notes": record.notes,
         "fitted_as": None if as_given else record.fitted_as,
         "columns": list(found.columns),
@@ -42,8 +44,10 @@ def encode(results: Sequence[Listing], record: Record) -> Document:
         "format_version": FORMAT_VERSION,
         "n": result.n,
         "p": result.p,
+        "doubts": result.doubts,
         **_selection(result),
         "s_hat": result.s_hat,
+        "s_lower": result.s_lower,
         "s_interval": result.s_interval,
         "c_p": result.c_p,
         "global_pvalue": result.global_pvalue,
@@ -111,7 +115,9 @@ def decode(path: str) -> Record:
             raise InputError(f"{source} holds several responses. Read it with json.load.")
         if len(document["variables"]) != document["p"]:
             raise ValueError(f"it lists {len(document['variables'])} of {document['p']} variables")
-        return _record(_from_version_1(document) if document["format_version"] == 1 else document)
+        for migrate in (_from_version_1, _from_version_2)[document["format_version"] - 1 :]:
+            document = migrate(document)
+        return _record(document)
     except InputError:
         raise
     except (ValueError, KeyError, TypeError, IndexError, RecursionError) as error:
@@ -140,6 +146,10 @@ def _from_version_1(document: Document) -> Document:
     return document | {"association_pvalue": None, "state": document["state"] | state}
 
 
+def _from_version_2(document: Document) -> Document:
+    return document | {"s_lower": None, "state": document["state"] | {"doubts": []}}
+
+
 def _column(document: Document, name: str) -> Floats:
     return np.array([variable[name] for variable in document["variables"]], dtype=np.float64)
 
@@ -158,6 +168,7 @@ def _record(document: Document) -> Record:
         association_pvalue=document["association_pvalue"],
         min_correlations=[each["min_correlation"] for each in document.get("credible_sets", ())],
         set_tests=[SetTest(**each) for each in document.get("set_tests", ())],
+        doubts=[Doubt(**each) for each in state["doubts"]],
         notes=tuple(state["notes"]),
         settings=document["settings"],
         loci=_loci(document),
@@ -177,6 +188,7 @@ def _fnc_selection(document: Document, fitted_as: Ints, columns: dict[str, Float
         pvalues=columns["pvalue"][firsts],
         null=state["null"],
         s_hat=float(document["s_hat"]),
+        s_lower=document["s_lower"],
         c_p=document["c_p"],
         global_pvalue=float(document["global_pvalue"]),
         holm_rejections=int(state["holm_rejections"]),

@@ -1,6 +1,6 @@
 """A selection by any method, in plain words and tables."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -20,6 +20,8 @@ from fncbridge.runtime.text import counted
 _LONG_LIST = 20
 _NAMES_IN_A_SET, _MOST_SETS_SHOWN = 6, 20
 _NOT_IN_THE_TABLE = (*RESERVED_COLUMNS, "se", "ci_high", "initial_estimate")
+UNTRUSTED = " (untrusted)"
+_CLAIMS = ("p", "Holm p", "adjusted p", "probability", "inclusion")
 _SPARE = ("p", "95% interval", "Holm p", "est. FNP", "position")
 
 
@@ -36,6 +38,8 @@ def summary(result: Listing, record: Record) -> str:
     first = ", ".join(names[:_NAMES_IN_A_SET])
     answer = f"{question} The analysis keeps {len(names):,} as candidates"
     answer += f": {first}." if len(names) <= _NAMES_IN_A_SET else f", led by {first}."
+    if result.doubts:
+        return f"{answer} Until the doubt above is settled, any of them may be chance."
     if (fit := record.fit) and fit.cutoff.planted is None and not fit.cutoff.calibration.stands_out:
         return f"{answer} But none of them clearly stands out, and the list may be all noise."
     if result.epsilon is None:
@@ -77,7 +81,7 @@ def finding(results: Sequence[Listing], record: Record) -> list[Block]:
         }
         if record.fit:
             cells["threshold"] = [number(each.threshold) for each in results]
-        blocks.append(_grid(cells, left=()))
+        blocks.append(_grid(cells, result, left=()))
     return blocks
 
 
@@ -94,11 +98,14 @@ def _sets(result: Listing) -> list[Block]:
             for each in sets
         ],
     }
-    opening = (
-        f"{counted(len(sets), 'credible set')}. A set probably holds a signal, though the data may "
-        "not say which of its variables that is:"
+    meaning = (
+        "Given the doubt, a set may hold no signal at all"
+        if result.doubts
+        else "A set probably holds a signal, though the data may not say which of its variables "
+        "that is"
     )
-    return [opening, _grid(cells, left=(4,))]
+    opening = f"{counted(len(sets), 'credible set')}. {meaning}:"
+    return [opening, _grid(cells, result, left=(4,))]
 
 
 def _set_tests(result: Listing) -> list[Block]:
@@ -122,7 +129,7 @@ def _set_tests(result: Listing) -> list[Block]:
             " The probability is that a set holds a signal, which is likelier for a large set."
         )
     rest = f"... and {len(tests) - len(shown):,} more. JSON and set_tests have them all."
-    return [opening, _grid(cells, left=(0,)), *[rest] * (len(tests) > len(shown))]
+    return [opening, _grid(cells, result, left=(0,)), *[rest] * (len(tests) > len(shown))]
 
 
 def _shorter_lists(result: Listing, record: Record) -> str:
@@ -183,15 +190,20 @@ def tables(results: Sequence[Listing], record: Record, most: int) -> list[Block]
         for result in results:
             inside = np.isin(shown, result.selected).tolist()
             cells[f"at {result.epsilon:g}"] = ["x" * mark for mark in inside]
-    grid = _grid(cells, left=(1,), spare=_SPARE)
+    grid = _grid(cells, longest, left=(1,), spare=_SPARE)
     if count == 0:
         return ["None is selected. The strongest variables are:", grid]
     rest = f"... and {count - most:,} more. CSV, JSON and to_frame() have them all."
     return [grid, rest] if count > most else [grid]
 
 
-def _grid(cells: dict[str, list[str]], left: Sequence[int], spare: Sequence[str] = ()) -> Grid:
-    return Grid(list(cells), list(zip(*cells.values(), strict=True)), left, spare)
+def _grid(
+    cells: dict[str, list[str]], result: Listing, left: Sequence[int], spare: Sequence[str] = ()
+) -> Grid:
+    def marked(headings: Iterable[str]) -> list[str]:
+        return [name + UNTRUSTED * (name in _CLAIMS and bool(result.doubts)) for name in headings]
+
+    return Grid(marked(cells), list(zip(*cells.values(), strict=True)), left, marked(spare))
 
 
 def _pvalue(value: float) -> str:

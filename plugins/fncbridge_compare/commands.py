@@ -19,6 +19,8 @@ from fncbridge import clikit
 @click.option("--epsilon", type=float, default=0.1, show_default=True, help="For fnc and spike-in.")
 @click.option("--min-effect", type=float, metavar="D", help="Add spike-in, at this effect.")
 @clikit.family_options
+@clikit.transform_option
+@clikit.outliers_option
 @clikit.data_options()
 @clikit.output_options(plot=True, report=True)
 @clikit.run_options

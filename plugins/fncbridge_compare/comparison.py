@@ -43,6 +43,8 @@ def compare(
     min_effect: float | None = None,
     family: Family = "gaussian",
     case: object = None,
+    transform: Literal["log", "log-cpm", "clr", "ranks"] | None = None,
+    outliers: Literal["keep", "tame"] = "keep",
     adjust: Any = None,
     missing: Literal["error", "drop", "mean"] = "error",
     seed: int = 0,
@@ -57,7 +59,9 @@ def compare(
     methods = methods or "fnc,lasso,knockoff"
     alone = isinstance(methods, str) or not isinstance(methods, Iterable)
     labels: list[Any] = [methods] if alone else list(cast("Iterable[Any]", methods))
-    bench = Bench(X, y, adjust, missing, family=family, case=case)
+    bench = Bench(
+        X, y, adjust, missing, family=family, case=case, transform=transform, outliers=outliers
+    )
     signals = None
     if truth is not None:
         signals = bench.positions([truth] if isinstance(truth, str) else truth)
@@ -81,7 +85,7 @@ def compare(
     }
     options = {name: value for name, value in stated.items() if value}
     data = dict(bench.settings)
-    options |= {name: data.pop(name) for name in ("family", "case") if name in data}
+    options |= {name: data.pop(name) for name in bench.choices}
     call = python_call("fncbridge_compare.compare", data, options)
     comparison = Comparison(bench, outcomes, signals, settings, call)
     for message in comparison.warnings:
@@ -109,6 +113,7 @@ class Comparison:
         }
         """Names by method, strongest first."""
         self.failed = {o.label: o.error for o in outcomes if o.error is not None}
+        self.doubts = bench.doubts
         self.warnings = bench.warnings + [f"{m} failed. {why}" for m, why in self.failed.items()]
 
     def summary(self) -> pd.DataFrame:
@@ -166,6 +171,7 @@ class Comparison:
             json=lambda: json_text(self._document(frame)),
             panels=[Panel("Each method's selection, in the order of the columns.", self.plot)],
             warnings=self.warnings,
+            doubt=self.warnings[0] if self.doubts else "",
             settings=self.settings,
             summary="Which variables does each method select from the same data?",
             command=self._call,
@@ -203,6 +209,7 @@ class Comparison:
             "format_version": FORMAT_VERSION,
             "n": self._n,
             "p": len(self.names),
+            "doubts": self.doubts,
             "methods": methods,
             "overlaps": self.overlaps().to_dict(),
             "truth": self._truth and [self.names[j] for j in self._truth],

@@ -20,7 +20,7 @@ SYNTHETIC = ["select", DATA / "synthetic.csv", "--response", "y"]
 def test_the_table_says_what_was_found_and_how_far_to_trust_it(cli, synthetic):
     result, text = fncbridge.select(*synthetic), " ".join(cli(*SYNTHETIC).out.split())
     assert f"Selected {len(result.selected)} of 200 variables" in text
-    assert f"signals is {result.s_hat:.1f}, a lower bound" in text
+    assert f"signals is {result.s_hat:.1f}, and a lower bound" in text
     assert "--min-effect" in text
     for rank, name in enumerate(result.selected_names, start=1):
         assert f" {rank} {name} " in text

@@ -8,7 +8,7 @@ import fncbridge
 from fncbridge.fnc.association import association_pvalue
 from fncbridge.runtime.context import Context
 from fncbridge.study import Bench
-from support import sparse_problem
+from support import FIELD, sparse_problem
 
 
 def text(result):
@@ -78,3 +78,31 @@ def test_a_list_of_near_copies_is_no_lower_bound(tmp_path):
     assert "lower bound" not in text(fncbridge.select(x, y))
     result.save(tmp_path / "r.json")
     assert str(fncbridge.load_result(tmp_path / "r.json")) == str(result)
+
+
+def test_one_strong_signal_is_clear():
+    result = fncbridge.select(fncbridge.read_data(FIELD / "one_strong.csv", "y"))
+    assert result.global_pvalue > 0.05
+    assert "stands out is clear" in text(result)
+
+
+@pytest.mark.parametrize("estimator", ["mr", "mr-discrete", "adaptive"])
+@pytest.mark.parametrize("signals", [0, 4, 30])
+def test_s_lower_is_a_lower_bound(estimator, signals):
+    rows = np.random.default_rng(signals).standard_normal((200, 150))
+    rows[:, :signals] += 8
+    results = [fncbridge.screen(z, s_estimator=estimator, draws=200, jobs=1) for z in rows]
+    bounds = np.array([result.s_lower for result in results])
+    assert np.mean(bounds > signals) <= 0.05 + 2 * np.sqrt(0.05 * 0.95 / 200)
+    assert signals <= bounds.min()
+    assert all(result.s_lower <= result.s_hat for result in results)
+
+
+def test_a_list_that_rests_on_the_estimate_alone_says_so():
+    rows = np.random.default_rng(0).standard_normal((60, 150))
+    rows[:, :4] += 8
+    results = [fncbridge.screen(z, draws=200, jobs=1) for z in rows]
+    results = [result for result in results if result.s_lower == 4]
+    said = {len(result.selected): "Most of the list rests" in text(result) for result in results}
+    assert said == {length: length > 8 for length in said}
+    assert min(said) <= 8 < max(said)
