@@ -14,8 +14,8 @@ from fncbridge.runtime.text import counted, listing
 _SUMMARY_LABEL = re.compile(r"(?i)(grand )?(totals?|sum|mean|average):?")
 _MISSING_CODES = (-9, -99, -999, -9999, -99999, 99, 999, 9999, 99999)
 _TO_SET_ASIDE = (
-    "Use it as sample names (--id), as a covariate (--adjust), leave it out (--exclude), "
-    "or code it as numbers."
+    "Use it as sample names (--id), as a covariate (--adjust) or as labels of related samples "
+    "(--related-by); leave it out (--exclude); or code it as numbers."
 )
 
 

@@ -13,7 +13,10 @@ from fncbridge.runtime.text import listing
 AS_LABELS = ":labels"
 """After a covariate's name, it says that its numbers stand for groups."""
 _FEW = 10
-_GROUP = re.compile(r"(?i)batch|plate|site|cent(re|er)|cage|lane|run|chip|cohort|group|cluster")
+GROUP_NAME = re.compile(
+    r"(?i)batch|plate|site|cent(re|er)|cage|lane|\brun|chip|cohort|group|cluster|litter|fam|donor"
+    r"|animal|mouse|person|individual|participant|pedigree|household|herd"
+)
 
 
 def code_covariates(covariates: Table, kept: Bools, notes: list[str]) -> Floats:
@@ -45,7 +48,7 @@ def as_typed(covariates: Table) -> list[str]:
 
 def _if_numbered_groups(name: str, values: Floats) -> list[str]:
     levels = np.unique(values)
-    few = len(levels) <= _FEW or _GROUP.search(name)
+    few = len(levels) <= _FEW or GROUP_NAME.search(name)
     # Two values are the same fit either way.
     if not (few and 2 < len(levels) <= len(values) / 2 and (levels % 1 == 0).all()):
         return []

@@ -41,7 +41,7 @@ class Dataset:
     classes: Mapping[str, str] = field(default_factory=dict)
     """Once set for the binomial family: that, and the label of the case."""
     about: Table | None = None
-    """What else is known of the rows given: their names, and their places in the file."""
+    """What else is known of the rows given: their names and places, and columns set aside."""
 
 
 def assemble(
@@ -86,7 +86,7 @@ def assemble(
     settings = {"missing": missing, "adjust": as_typed(covariates) if covariates else []}
     dataset = Dataset(
         x, None, predictors.names, coded, kept, tuple(notes), settings, predictors.loci,
-        about=replace(predictors.columns([]), beside=()),
+        about=predictors.columns([]),
     )  # fmt: skip
     return dataset if response is None else with_response(dataset, response)
 

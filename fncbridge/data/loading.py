@@ -20,15 +20,19 @@ from fncbridge.reading.table import Table, plain
 from fncbridge.runtime.options import defaults
 from fncbridge.runtime.text import listing
 
+_FILES = ("path", "response_file", "covariate_file")
+
 
 def read_data(
     path: str | os.PathLike[str],
     response: str | None = None,
     *,
     response_file: str | os.PathLike[str] | None = None,
+    covariate_file: str | os.PathLike[str] | None = None,
     id: str | None = None,
     exclude: Sequence[str] = (),
     adjust: Sequence[str] = (),
+    related_by: str | None = None,
     transpose: bool = False,
     missing: Missing = "error",
     delimiter: str | None = None,
@@ -40,8 +44,9 @@ def read_data(
 ) -> Dataset:
     """Read a table in any supported format; "-" is standard input.
 
-    Every column is a predictor but the `response`, the sample names (`id`), those to `exclude`
-    and the covariates to `adjust` for. The response and covariates may be in a `response_file`.
+    Every column is a predictor but the `response`, the sample names (`id`), those to `exclude`,
+    the covariates to `adjust` for, and the labels that samples are `related_by`. Those may also be
+    in a `response_file` or a `covariate_file`; without `adjust`, all columns of the latter count.
     `transpose` says that `path` has a variable in each row. The remaining arguments describe the
     file, and are worked out from it unless given.
     """
@@ -63,11 +68,10 @@ def _read(given: Mapping[str, Any], responses: list[str], *, several: bool) -> R
     """`given` has the arguments of `read_data`."""
     form = Format(**{option.name: given[option.name] for option in fields(Format)})
     id, transpose, missing = given["id"], given["transpose"], given["missing"]
-    paths = given["path"], given["response_file"]
-    files = [os.fspath(path) for path in paths if path is not None]
+    files = {key: os.fspath(given[key]) for key in _FILES if given[key] is not None}
     tables = [
-        read_table(f, each, Wanted(id))
-        for f, each in zip(files, [form, form.shared()], strict=False)
+        read_table(file, form if key == "path" else form.shared(), Wanted(id))
+        for key, file in files.items()
     ]
     if id is not None and id != "V1" and not any(_knows(table, id) for table in tables):
         tables[-1].find(id, "--id")
@@ -80,34 +84,35 @@ def _read(given: Mapping[str, Any], responses: list[str], *, several: bool) -> R
             tables[0].find(name, "--exclude")
     del known
     responses = _split_names(responses, tables) or responses if several else responses
-    spare, drop = [*map(unmarked, adjust), *responses], missing == "drop"
-    data, *others = (take_ids(_drop(table, exclude), id, spare) for table in tables)
+    roles = {role: given[role] for role in ("related_by",) if given[role] is not None}
+    aside, drop = list(roles.values()), missing == "drop"
+    spare = [*map(unmarked, adjust), *responses, *aside]
+    data, *loose = (take_ids(_drop(table, exclude), id, spare) for table in tables)
     del tables
-    if others:
-        data, others[0] = _paired(data, others[0], spare, id, drop, bool(responses))
-        responses = responses or _candidates(others[0], adjust, several)
-    else:
-        data = with_columns_beside(data, spare, id, drop=drop)
+    others: list[Table] = []
+    loose = [with_columns_beside(table, spare, id, drop=drop) for table in loose]
+    here = [n for n in spare if not any(t.matches(n) or n in (t.ids or ()) for t in loose)]
+    data = with_columns_beside(data, here, id, drop=drop)
+    for key, other in zip(list(files)[1:], loose, strict=True):
+        # The one column left in a file that must give something is that thing, and no ID.
+        needed = not (responses if key == "response_file" else adjust)
+        left = other.without([j for name in spare for j in other.matches(name)]).names
+        rows, data, other = pair_rows(
+            data, other, spare + left * (needed and len(left) == 1), id, drop=drop
+        )
+        data = data.rows(rows).noting(*other.notes)
+        _require_agreement(data, other)
+        others = [*(earlier.rows(rows) for earlier in others), other]
+    if "response_file" in files:
+        responses = responses or _candidates(others[0], spare, several)
+    if "covariate_file" in files and not adjust:
+        adjust = _unclaimed(others[-1], [*spare, *responses])
+        data = data.noting(f"The covariates are {listing(adjust, 12)}, from {others[-1].source}.")
     settings = {
-        "file": files[0], "response_file": files[1] if others else None, "response": None,
-        "id": id, "exclude": exclude, "transpose": transpose, **asdict(form),
+        "file": files.pop("path"), "response_file": None, **files, "response": None,
+        "id": id, "exclude": exclude, **roles, "transpose": transpose, **asdict(form),
     }  # fmt: skip
-    return Responses(*assign_roles(data, others, responses, adjust), missing, settings)
-
-
-def _paired(
-    data: Table, other: Table, spare: list[str], id_name: str | None, drop: bool, named: bool
-) -> tuple[Table, Table]:
-    """`spare` has the covariates, and the responses if they were `named`."""
-    other = with_columns_beside(other, spare, id_name, drop=drop)
-    elsewhere = [name for name in spare if not (other.matches(name) or name in (other.ids or ()))]
-    data = with_columns_beside(data, elsewhere, id_name, drop=drop)
-    if not named and len(other.names) == len(spare) + 1:  # that one is the response, and no ID
-        spare = other.names
-    rows, data, other = pair_rows(data, other, spare, id_name, drop=drop)
-    data = data.rows(rows).noting(*other.notes)
-    _require_agreement(data, other)
-    return data, other
+    return Responses(*assign_roles(data, others, responses, adjust, aside), missing, settings)
 
 
 def _knows(table: Table, name: str) -> bool:
@@ -133,7 +138,7 @@ def _drop(table: Table, names: list[str]) -> Table:
         if len({table.names[column] for column in found}) > 1:
             table.find(name, "--exclude")  # raises: the name is ambiguous
         doomed += found
-    return table.without(doomed)
+    return table.without(doomed).setting_aside(table.columns(doomed))
 
 
 def _transpose(table: Table, exclude: list[str], id_name: str | None) -> Table:
@@ -158,8 +163,12 @@ def _transpose(table: Table, exclude: list[str], id_name: str | None) -> Table:
     return table.transposed()
 
 
-def _candidates(table: Table, adjust: list[str], several: bool) -> list[str]:
-    names = table.without([j for name in adjust for j in table.matches(unmarked(name))]).names
+def _unclaimed(table: Table, claimed: list[str]) -> list[str]:
+    return table.without([j for name in claimed for j in table.matches(name)]).names
+
+
+def _candidates(table: Table, claimed: list[str], several: bool) -> list[str]:
+    names = _unclaimed(table, claimed)
     if not names or (len(names) > 1 and not several):
         known = names or [name for about in table.beside for name in about.names]
         raise InputError(

@@ -1,14 +1,15 @@
 """A dataset from Python objects."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from fncbridge.data import checks, responses
 from fncbridge.data.dataset import Dataset, Missing, with_response
-from fncbridge.data.roles import assign_roles
+from fncbridge.data.roles import assign_roles, column_beside
 from fncbridge.data.several import Responses
 from fncbridge.errors import InputError
 from fncbridge.reading.frames import as_table
@@ -17,8 +18,10 @@ from fncbridge.reading.table import Table
 from fncbridge.runtime.text import counted
 
 
-def as_dataset(X: Any, y: Any, adjust: Any = None, missing: Missing = "error") -> Dataset:
-    """`y` and `adjust` are values, or names of columns of X."""
+def as_dataset(
+    X: Any, y: Any, adjust: Any = None, missing: Missing = "error", aside: Sequence[str] = ()
+) -> Dataset:
+    """`y` and `adjust` are values, or names of columns of X. `aside` names some in other roles."""
     if isinstance(X, Dataset):
         if y is not None or adjust is not None or missing != "error":
             raise InputError(
@@ -29,10 +32,13 @@ def as_dataset(X: Any, y: Any, adjust: Any = None, missing: Missing = "error") -
     given = (
         {} if y is None or isinstance(y, str) else {"y": as_response(y, len(table.values), index)}
     )
-    return _roles(table, index, [y] if isinstance(y, str) else [], given, adjust, missing).only()
+    named = [y] if isinstance(y, str) else []
+    return _roles(table, index, named, given, adjust, missing, aside).only()
 
 
-def as_responses(X: Any, Y: Any, adjust: Any = None, missing: Missing = "error") -> Responses:
+def as_responses(
+    X: Any, Y: Any, adjust: Any = None, missing: Missing = "error", aside: Sequence[str] = ()
+) -> Responses:
     """`Y` is a table with a response in each column, a mapping from names, or names in X."""
     if isinstance(X, Responses | Dataset):
         if isinstance(X, Dataset) or Y is not None or adjust is not None or missing != "error":
@@ -41,13 +47,13 @@ def as_responses(X: Any, Y: Any, adjust: Any = None, missing: Missing = "error")
     table, index = _table_and_index(X)
     n, names = len(table.values), [Y] if isinstance(Y, str) else Y
     if isinstance(names, list | tuple) and all(isinstance(name, str) for name in names):
-        return _roles(table, index, list(names), {}, adjust, missing)
+        return _roles(table, index, list(names), {}, adjust, missing, aside)
     if isinstance(Y, Mapping):
         given = {str(k): replace(as_response(y, n, index), names=[str(k)]) for k, y in Y.items()}
     else:
         checks.require_distinct_names(columns := _beside(Y, "Y", n, index))
         given = {name: columns.columns([j]) for j, name in enumerate(columns.names)}
-    return _roles(table, index, [], given, adjust, missing)
+    return _roles(table, index, [], given, adjust, missing, aside)
 
 
 def _table_and_index(X: Any) -> tuple[Table, pd.Index | None]:
@@ -62,10 +68,13 @@ def _roles(
     given: dict[str, Table],
     adjust: Any,
     missing: Missing,
+    aside: Sequence[str],
 ) -> Responses:
     names = [adjust] if isinstance(adjust, str) else adjust
     by_name = isinstance(names, list | tuple) and _are_names(names, table)
-    predictors, found, covariates = assign_roles(table, [], named, list(names) if by_name else [])
+    predictors, found, covariates = assign_roles(
+        table, [], named, list(names) if by_name else [], list(aside)
+    )
     if adjust is not None and not by_name:
         covariates = _beside(adjust, "adjust", len(table.values), index)
     return Responses(predictors, found | given, covariates, missing)
@@ -90,6 +99,31 @@ def as_response(y: Any, rows: int, index: pd.Index | None) -> Table:
             f"y must be one column, not {len(table.names)}. For several, use select_many."
         )
     return table
+
+
+def sample_column(dataset: Dataset, given: Any, role: str) -> Table:
+    """A further value for each row of `x`: given as such, or by the name of a column set aside."""
+    about = dataset.about or Table("X", [], np.empty((len(dataset.kept_rows), 0)))
+    if isinstance(given, str):
+        if not (found := column_beside(about.aside, given, first=True)):
+            raise InputError(
+                f"{given!r} is not a column that was set aside. Give {role}={given!r} to read_data."
+            )
+        table = replace(found[0].columns([found[1]]), names=[given], ids=about.ids)
+    else:
+        table = as_table(given, role, role)
+        if table.values.shape == (len(dataset.x), 1) != (len(dataset.kept_rows), 1):
+            return table
+        # An index that only counts the rows says nothing about those of a file.
+        counts = "file" in dataset.settings and isinstance(index_of(given), pd.RangeIndex)
+        if table.values.shape != (len(about.values), 1):
+            raise InputError(f"{role} needs one value for each of the {len(about.values)} rows.")
+        if about.ids and table.ids and about.ids != table.ids and not counts:
+            raise InputError(
+                f"The indexes of X and {role} disagree. Pair rows by label with .loc[X.index], or "
+                "by position with .to_numpy()."
+            )
+    return table.rows(np.flatnonzero(dataset.kept_rows))
 
 
 def index_of(data: Any) -> pd.Index | None:

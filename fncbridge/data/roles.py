@@ -9,7 +9,7 @@ from fncbridge.data.covariates import AS_LABELS
 from fncbridge.data.pairing import pair_rows
 from fncbridge.data.samples import columns_called
 from fncbridge.errors import InputError
-from fncbridge.reading.table import Table, side_by_side
+from fncbridge.reading.table import Table, labels_table, plain, side_by_side
 from fncbridge.runtime.text import listing, nearest
 
 
@@ -24,7 +24,7 @@ def with_columns_beside(data: Table, names: list[str], id_name: str | None, *, d
     loose, known = data.beside, tuple(name for about in data.beside for name in about.names)
     data = replace(data, beside=(), passed_over=(*data.passed_over, *known))
     for name in names:
-        if not data.matches(name) and (found := _beside(loose, name)):
+        if not data.matches(name) and (found := column_beside(loose, name)):
             about, column = found
             about = _with_ids_of_its_frame(about.columns([column]), loose, set(data.ids or ()))
             spare = [*data.names, *about.names]
@@ -46,10 +46,12 @@ def _with_ids_of_its_frame(column: Table, tables: tuple[Table, ...], ids: set[st
     return column
 
 
-def _beside(tables: tuple[Table, ...], name: str) -> tuple[Table, int] | None:
+def column_beside(
+    tables: tuple[Table, ...], name: str, *, first: bool = False
+) -> tuple[Table, int] | None:
     found = [(table, column) for table in tables for column in columns_called(name, table)]
     exact = [(table, column) for table, column in found if table.names[column] == name]
-    if len(found := exact or found) > 1:
+    if len(found := exact or found) > 1 and not (first and exact):
         raise InputError(
             f"{name!r} could be {listing(table.names[column] for table, column in found)}. "
             "Give one of those names."
@@ -58,19 +60,22 @@ def _beside(tables: tuple[Table, ...], name: str) -> tuple[Table, int] | None:
 
 
 def assign_roles(
-    data: Table, others: list[Table], responses: list[str], adjust: list[str]
+    data: Table, others: list[Table], responses: list[str], adjust: list[str], aside: list[str]
 ) -> tuple[Table, dict[str, Table], Table | None]:
-    """The predictors, the responses by name and the covariates, from tables already paired."""
+    """The predictors, the responses by name and the covariates, from tables already paired.
+
+    Columns named in `aside` have another role, and stay with the predictors in `Table.aside`.
+    """
     taken: list[int] = []
 
     def take(name: str, role: str) -> Table:
-        for home in (*others, data):
+        for home in (*(others if role == "the response" else others[::-1]), data):
             if home.matches(name):
                 # Made-up names say nothing: V1 of one file is not V1 of the other.
                 if home is data or (data.named and home.named):
                     taken.extend(data.matches(name)[:1])
                 return home.columns([home.find(name, role)])
-            if found := _beside(home.beside, name):
+            if found := column_beside(home.beside, name):
                 return replace(found[0].columns([found[1]]), ids=home.ids)
         raise InputError(_not_found(name, role, data, others))
 
@@ -84,7 +89,16 @@ def assign_roles(
     for name, response in y.items():
         if any(covariate.names == response.names for covariate in covariates):
             raise InputError(f"{name!r} cannot be both the response and a covariate.")
-    return data.without(taken), y, side_by_side(covariates) if adjust else None
+    unused = [t for home in (*others, data) for t in (home, *home.beside, *home.aside)]
+    unused = [table for table in unused if table is not data]
+    for name in aside:
+        ids = [home for home in (data, *others) if plain(home.id_column) == plain(name)]
+        if ids and not data.matches(name):
+            unused.insert(0, labels_table(ids[0], name))
+        elif data.matches(name) or not column_beside(tuple(unused), name, first=True):
+            unused.insert(0, replace(take(name, "labels"), names=[name]))
+    predictors = replace(data.without(taken), aside=()).setting_aside(*unused)
+    return predictors, y, side_by_side(covariates) if adjust else None
 
 
 def _not_found(name: str, role: str, data: Table, others: list[Table]) -> str:

@@ -53,6 +53,10 @@ class Table:
     """The chromosome and position of each variable."""
     oriented: bool = False
     """Whether the format itself says which way the samples run."""
+    aside: tuple[Table, ...] = ()
+    """Columns for the same rows that are not to be fitted: excluded, unused or in another role."""
+    subset: tuple[Ints, int] | None = None
+    """If rows were left out: where these stood, and how many there were."""
     categories: frozenset[str] = frozenset()
     """The names of columns that are known to hold labels, even if those look like numbers."""
 
@@ -76,6 +80,7 @@ class Table:
     def place(self, row: int) -> str:
         details = [] if self.lines is None else [f"line {self.lines[row]}"]
         details += [] if self.ids is None else [repr(self.ids[row])]
+        row = int(self.subset[0][row]) if self.subset else row
         return f"row {row + 1}" + (f" ({', '.join(details)})" if details else "")
 
     def matches(self, name: str) -> list[int]:
@@ -110,13 +115,20 @@ class Table:
         gone = set(unwanted)
         return self.columns([j for j in range(len(self.names)) if j not in gone]) if gone else self
 
+    def setting_aside(self, *tables: Table) -> Table:
+        bare = (replace(table, aside=(), beside=()) for table in tables if table.names)
+        return replace(self, aside=(*bare, *self.aside))
+
     def rows(self, chosen: Sequence[int] | Ints) -> Table:
         """Tables `beside` go along, so they must be paired already."""
         positions = np.asarray(chosen, dtype=np.int64)
         if np.array_equal(positions, np.arange(len(self.values))):
             return self
+        stood, count = self.subset or (np.arange(len(self.values)), len(self.values))
         return replace(
             self,
+            subset=(stood[positions], count),
+            aside=tuple(table.rows(positions) for table in self.aside),
             values=self.values[positions],
             text={j: [cells[i] for i in chosen] for j, cells in self.text.items()},
             ids=None if self.ids is None else [self.ids[i] for i in chosen],
@@ -179,6 +191,12 @@ def side_by_side(tables: Sequence[Table]) -> Table:
         named=any(table.named for table in tables),
         notes=tuple(dict.fromkeys(note for table in tables for note in table.notes)),
     )
+
+
+def labels_table(table: Table, name: str) -> Table:
+    """The IDs of its rows, as a column."""
+    blank = np.full((len(table.values), 1), np.nan)
+    return Table(table.source, [name], blank, {0: list(table.ids or ())}, lines=table.lines)
 
 
 def make_loci(chromosomes: Any, positions: Any) -> pd.DataFrame:
