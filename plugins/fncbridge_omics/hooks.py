@@ -13,13 +13,14 @@ if TYPE_CHECKING:
 
 @hookimpl
 def fncbridge_readers() -> dict[str, Callable[..., Reader]]:
-    from fncbridge_omics import annotated, expression, plink
+    from fncbridge_omics import annotated, expression, kinship, plink
 
     return {
         "plink-bed": plink.Bed,
         "plink-fam": plink.Fam,
         "plink-raw": plink.BySample,
         "plink-traw": plink.ByVariant,
+        "relationship": kinship.Relationship,
         "anndata": annotated.AnnData,
         "geo": expression.GeoSeries,
         "gct": expression.Gct,

@@ -49,7 +49,7 @@ class Bed:
         )
         with library.open_bed(path, iid_count=n, sid_count=p) as bed:
             dosages = bed.read(dtype="float64", order="F")
-        people, variants = _people(fam, source), _variants(bim)
+        people, variants = as_people(fam, source), _variants(bim)
         return Contents(
             variables=dosages,
             names=variants.names,
@@ -70,7 +70,7 @@ class Fam:
 
     def read(self, source: Source) -> Contents:
         assert source.path is not None
-        return _people(_sidecar(source.path, _FAM), source)
+        return as_people(_sidecar(source.path, _FAM), source)
 
 
 class BySample:
@@ -84,7 +84,7 @@ class BySample:
         own = _FAM if header[:6] == _FAM else header[: header.index("IID") + 1]
         frame = source.frame(labels=min(len(own), 4))
         require_columns(frame, own, source)
-        people, variables = _people(frame.iloc[:, : len(own)], source), frame.iloc[:, len(own) :]
+        people, variables = as_people(frame.iloc[:, : len(own)], source), frame.iloc[:, len(own) :]
         notes = list(people.notes)
         if own != _FAM:
             variables, coded = variables.copy(), variables.isin([-9]).any().to_numpy()
@@ -136,7 +136,7 @@ def _sidecar(path: Path, names: list[str]) -> pd.DataFrame:
     )
 
 
-def _people(fam: pd.DataFrame, source: Source) -> Contents:
+def as_people(fam: pd.DataFrame, source: Source) -> Contents:
     if fam.empty:
         raise damaged(source, "it has no samples")
     notes: list[str] = []

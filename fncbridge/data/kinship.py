@@ -1,0 +1,52 @@
+"""A kinship matrix, paired with the samples."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from fncbridge.data import checks
+from fncbridge.data.dataset import Dataset
+from fncbridge.data.pairing import pair_rows
+from fncbridge.data.square import as_square, require_symmetric
+from fncbridge.errors import InputError
+from fncbridge.reading.table import Table
+from fncbridge.runtime.arrays import Ints
+
+
+def read_kinship(given: Any) -> Table:
+    table = as_square(given, "the kinship")
+    if (absent := np.isnan(table.values)).any():
+        raise InputError(f"{checks.first_cell(table, absent)} is missing. Make the kinship again.")
+    require_symmetric(table, "a kinship")
+    return table
+
+
+def kinship_rows(kinship: Table, dataset: Dataset) -> tuple[Ints, list[str]]:
+    """For each row of `x`, its row of the kinship or else -1; and any note about that."""
+    kept, size = dataset.kept_rows, len(kinship.values)
+    about = dataset.about or Table("X", [], np.empty((len(kept), 0)))
+    counted = about.ids == list(map(str, range(len(kept))))
+    if about.ids and kinship.ids and not (counted and not set(about.ids) <= set(kinship.ids)):
+        return _by_id(kinship, about)[kept], []
+    stood, count = about.subset or (np.arange(len(kept)), len(kept))
+    choices = {len(dataset.x): np.arange(len(dataset.x)), len(kept): np.flatnonzero(kept)}
+    if (rows := (choices | {count: stood[kept]}).get(size)) is None:
+        raise InputError(
+            f"{kinship.source} is {size:,} by {size:,}, and the data have {count:,} samples. Give "
+            "a kinship of just those, or give both of them sample IDs."
+        )
+    note = f"Samples were paired with {kinship.source} by position, since one side has no IDs."
+    return rows, [note] * bool(kinship.ids or "file" in dataset.settings)
+
+
+def _by_id(kinship: Table, about: Table) -> Ints:
+    place = {label: row for row, label in enumerate(kinship.ids or ())}
+    if len(place) == len(kinship.values) and place.keys() >= set(about.ids or ()):
+        return np.array([place[label] for label in about.ids or ()])  # visits may share an ID
+    numbers = np.arange(len(kinship.values), dtype=np.float64)[:, None]
+    numbered = replace(kinship, names=["row"], values=numbers, text={}, named=False)
+    ours, _, theirs = pair_rows(about, numbered, ["row"], None, drop=True)
+    rows = np.full(len(about.values), -1)
+    rows[ours] = theirs.values[:, 0]
+    return rows
