@@ -64,7 +64,8 @@ class FNCSelector(SelectorMixin, BaseEstimator):  # type: ignore[misc]
     random_state: int | np.random.RandomState | None = 0
     n_jobs: int | None = None
 
-    def fit(self, X: Any, y: Any) -> Self:
+    def fit(self, X: Any, y: Any, related_by: Any = None, kinship: Any = None) -> Self:
+        """The further arguments are those of `select` that belong to the samples."""
         settings = self.get_params(deep=False)
         linear = family_named(Request.of(settings).choices.family).linear
         x, values = validate_data(
@@ -87,6 +88,7 @@ class FNCSelector(SelectorMixin, BaseEstimator):  # type: ignore[misc]
         if not isinstance(seed, int | np.integer):
             seed = check_random_state(seed).randint(2**31 - 1)
         named = X if hasattr(self, "feature_names_in_") else x
+        settings |= {"related_by": related_by, "kinship": kinship}
         self.result_ = select(named, values, seed=int(seed), jobs=jobs, **settings)
         self.support_ = np.isin(np.arange(x.shape[1]), self.result_.selected)
         return self

@@ -9,9 +9,8 @@ from fncbridge.api.request import make_method, method_settings
 from fncbridge.contracts import Problem, Selection, Selector
 from fncbridge.data.dataset import Dataset
 from fncbridge.data.variable_sets import MatchedSets, Sets
-from fncbridge.design.doubts import find_doubts
 from fncbridge.design.draft import Choices, Draft, Shared
-from fncbridge.design.steps import finish
+from fncbridge.design.steps import find_doubts, finish
 from fncbridge.errors import InputError
 from fncbridge.fnc.association import association_pvalue
 from fncbridge.fnc.fit import Fit

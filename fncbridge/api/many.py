@@ -32,7 +32,7 @@ def select_many(
     call.apply_defaults()
     given = call.arguments
     request = Request.of(given)
-    data = as_responses(X, Y, given["adjust"], given["missing"])
+    data = as_responses(X, Y, given["adjust"], given["missing"], request.choices.named)
     if not data.by_name:
         raise InputError("There is no response. Give Y, or name them with --response.")
     request = request.for_columns(data.predictors.names)

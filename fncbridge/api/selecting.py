@@ -36,6 +36,8 @@ from fncbridge.settings import (
 )
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+# With these, the columns that are fitted depend on the response.
+_UNPREPARED = ("family", "case", "related_by", "kinship")
 
 
 def _explaining_settings(function: _Function) -> _Function:
@@ -69,6 +71,8 @@ def select(
     case: object = None,
     transform: Transform | None = None,
     outliers: Outliers = "keep",
+    related_by: Any = None,
+    kinship: Any = None,
     sets: Sets | None = None,
     adjust: Any = None,
     missing: Missing = "error",
@@ -92,6 +96,8 @@ def select(
         case: The value of the response that marks a case; by default the larger.
         transform: For the predictors: "log", "log-cpm" for counts, "clr" or "ranks".
         outliers: "tame" gives skewed noise and wild values in the response a normal shape.
+        related_by: A label for each row, or its name in X. Rows that share one are related.
+        kinship: A matrix of how related the samples are, its file, or "predictors" for X's own.
         sets: Sets to test, each a name with a list of column names.
         adjust: Covariates to remove and never select: names in X, or a table of their own.
         missing: "error", "drop" rows with missing cells, or fill predictors with the "mean".
@@ -101,7 +107,7 @@ def select(
         progress: Called with a label, the steps done and the steps in all.
     """
     request = Request.of(locals())
-    dataset = as_dataset(X, y, adjust, missing)
+    dataset = as_dataset(X, y, adjust, missing, request.choices.named)
     request = request.for_columns(dataset.names)
     with running(seed, jobs, progress, scheduler) as context:
         result = request.answer(dataset, Shared(), context)
@@ -141,7 +147,7 @@ def prepare(
 
 def _with_the_keywords_of_select(method: _Function) -> _Function:
     """Show `help` and editors the keywords of `select`, but for those that `prepare` settles."""
-    settled = {*inspect.signature(prepare).parameters, "family", "case"} - {"jobs", "progress"}
+    settled = {*inspect.signature(prepare).parameters, *_UNPREPARED} - {"jobs", "progress"}
     own, theirs = inspect.signature(method), inspect.signature(select).parameters
     kept = (each for name, each in theirs.items() if name not in settled)
     method.__signature__ = own.replace(parameters=[own.parameters["self"], *kept])  # type: ignore[attr-defined]

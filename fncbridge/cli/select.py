@@ -23,8 +23,7 @@ from fncbridge.settings import DEFAULT_METHOD, Settings
 @rule_options.setting_options()
 @click.option("--sets", "sets_file", metavar="FILE", help="Sets to test: GMT, or two columns.")
 @clikit.family_options
-@clikit.transform_option
-@clikit.outliers_option
+@clikit.design_options
 @clikit.data_options()
 @clikit.output_options(plot=True, report=True)
 @clikit.run_options
@@ -69,7 +68,7 @@ def select(
     stated |= {"epsilon": epsilons[0]} if epsilons else {}
     # As the method's own options, since `select` cannot tell a default from the same value typed.
     own = (own or {}) | {name: value for name, value in stated.items() if name in takes(method)}
-    output.check([*source.files, sets_file or ""])
+    output.check([*source.files, sets_file or "", run["kinship"] or ""])
     found: fncbridge.Result | fncbridge.Results
     with clikit.progress_display() as progress:
         data = source.load_responses()

@@ -4,10 +4,9 @@ from fncbridge.clikit.bundles import list_option
 from fncbridge.clikit.inputs import (
     DataSource,
     data_options,
+    design_options,
     family_options,
     names_or_file,
-    outliers_option,
-    transform_option,
 )
 from fncbridge.clikit.outputs import Output, output_options
 from fncbridge.clikit.running import progress_display, run_options, scheduler_option
@@ -16,13 +15,12 @@ __all__ = [
     "DataSource",
     "Output",
     "data_options",
+    "design_options",
     "family_options",
     "list_option",
     "names_or_file",
-    "outliers_option",
     "output_options",
     "progress_display",
     "run_options",
     "scheduler_option",
-    "transform_option",
 ]

@@ -28,6 +28,7 @@ FORMAT_OPTIONS: list[Decorator] = [
 _ROLE_OPTIONS: list[Decorator] = [
     click.option("--response", metavar="NAME", help="The column to explain."),
     click.option("--response-file", metavar="FILE", help="Take it from here, by sample ID."),
+    click.option("--covariate-file", metavar="FILE", help="Take covariates from here, likewise."),
     click.option("--id", metavar="NAME", help="The column of sample IDs."),
     click.option("--exclude", multiple=True, metavar="NAMES", help="Columns to leave out."),
     click.option(
@@ -36,6 +37,7 @@ _ROLE_OPTIONS: list[Decorator] = [
         metavar="NAMES",
         help="Covariates: removed, never selected. Write batch:labels for numbered groups.",
     ),
+    click.option("--related-by", metavar="NAME", help="Labels that related samples share."),
     click.option("--transpose", is_flag=True, help="The file has a variable in each row."),
     click.option(
         "--missing",
@@ -55,7 +57,8 @@ class DataSource:
 
     @property
     def files(self) -> list[str]:
-        return [file for file in (self.path, self.options["response_file"]) if file is not None]
+        others = (file for name, file in self.options.items() if name.endswith("_file"))
+        return [file for file in (self.path, *others) if file is not None]
 
     def load(self, *, needs_response: bool = True) -> Dataset:
         from fncbridge.data.loading import read_data
@@ -96,10 +99,20 @@ outliers_option: Decorator = click.option(
     default="keep",
     help="tame: give skewed noise and wild values in the response a normal shape.",
 )
-transform_option: Decorator = click.option(
-    "--transform",
-    type=click.Choice(get_args(Transform)),
-    help="For the predictors: log-cpm for counts, clr for compositions.",
+design_options: Decorator = stacked(
+    [
+        click.option(
+            "--transform",
+            type=click.Choice(get_args(Transform)),
+            help="For the predictors: log-cpm for counts, clr for compositions.",
+        ),
+        outliers_option,
+        click.option(
+            "--kinship",
+            metavar="FILE|predictors",
+            help="Allow for related samples, by this matrix or by the predictors' own.",
+        ),
+    ]
 )
 
 

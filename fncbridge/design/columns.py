@@ -6,7 +6,7 @@ import numpy as np
 
 from fncbridge.data.checks import is_constant
 from fncbridge.data.dataset import FEWEST_ROWS, Dataset
-from fncbridge.design.adjustment import Adjustment
+from fncbridge.design.adjustment import Adjustment, Whiten
 from fncbridge.design.copies import copy_groups, find_copies
 from fncbridge.design.row_space import could_show_a_gap
 from fncbridge.errors import InputError
@@ -36,7 +36,7 @@ class Columns:
     """A basis of them, if they were left in `x` for the model to fit."""
 
 
-def make_columns(dataset: Dataset, *, project: bool) -> Columns:
+def make_columns(dataset: Dataset, whiten: Whiten | None, *, project: bool) -> Columns:
     """`project` removes the covariates, which only a linear fit allows."""
     n, p = dataset.x.shape
     require_memory(
@@ -46,7 +46,7 @@ def make_columns(dataset: Dataset, *, project: bool) -> Columns:
         "screen` on marginal statistics",
     )
     names, notes = np.array(dataset.names, dtype=object), []
-    adjustment = Adjustment(dataset.covariates)
+    adjustment = Adjustment(dataset.covariates, whiten)
     if n - adjustment.rank < FEWEST_ROWS:
         raise InputError(
             f"The covariates take up {adjustment.rank} of the {n} rows, and {FEWEST_ROWS} must "
@@ -91,7 +91,8 @@ def make_columns(dataset: Dataset, *, project: bool) -> Columns:
     x.flags.writeable = False
     covariates = None
     if not project:
-        adjustment, covariates = Adjustment(np.empty((n, 0))), adjustment.basis(n)
+        covariates = float(np.sqrt(n)) * adjustment.basis(n)[:, 1:]
+        adjustment = Adjustment(np.empty((n, 0)))
     return Columns(x, dataset.names, fitted_as, scale, sd, adjustment, tuple(notes), covariates)
 
 
@@ -108,8 +109,8 @@ def _standardised(
     for piece in blocks(p, max(_CELLS_AT_ONCE // n, 64)):
         columns = piece.start + np.flatnonzero(live[piece])
         part = np.asfortranarray(given[:, piece].compress(live[piece], axis=1))
-        sd[columns] = scale[columns] = _standardise_in_place(part)
-        if adjustment.rank:
+        sd[columns] = scale[columns] = standardise_in_place(part)
+        if not adjustment.idle:
             free = adjustment.apply(part)
             left = free.std(axis=0, ddof=1)
             varies = left >= 1e-7
@@ -119,7 +120,7 @@ def _standardised(
     return x[:, :count], sd, scale
 
 
-def _standardise_in_place(x: Floats) -> Floats:
+def standardise_in_place(x: Floats) -> Floats:
     # A power of two changes no digit, and keeps the squares of any column within range.
     magnitude = np.ldexp(1.0, np.frexp(np.maximum(x.max(axis=0), -x.min(axis=0)))[1] - 1)
     x /= magnitude

@@ -6,12 +6,11 @@ fits noise almost perfectly, and noise gets large z.
 
 from collections import Counter
 from collections.abc import Hashable, Iterable
-from dataclasses import replace
 from hashlib import blake2b
 
 import numpy as np
 
-from fncbridge.data.dataset import FEWEST_ROWS, in_rows, response_of
+from fncbridge.data.dataset import FEWEST_ROWS, response_of
 from fncbridge.design.draft import Draft
 from fncbridge.design.row_space import RowSpace, could_show_a_gap
 from fncbridge.errors import InputError
@@ -38,8 +37,7 @@ def count_repeats_once(draft: Draft) -> Draft:
         "make noise look like signal, so each sample was counted once. Check the data for "
         "samples entered twice."
     )
-    draft = draft.changing_x(("without", repeats.tobytes()), lambda: in_rows(data, ~repeats))
-    return replace(draft, data=replace(draft.data, y=y[~repeats])).noting(note)
+    return draft.keeping(~repeats).noting(note)
 
 
 def allow_for_earlier_adjustment(draft: Draft) -> Draft:

@@ -1,28 +1,33 @@
 """What the steps pass along: the data as they stand, and what was done to them."""
 
+import os
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field, fields, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, Self, TypeVar, get_args
 
 import numpy as np
 
 from fncbridge import contracts
 from fncbridge.contracts import Problem
-from fncbridge.data.dataset import Dataset, response_of
+from fncbridge.data.dataset import FEWEST_ROWS, Dataset, in_rows, places, response_of
+from fncbridge.design.adjustment import Whiten
 from fncbridge.design.columns import Columns, make_columns
 from fncbridge.design.copies import first_members
 from fncbridge.errors import InputError
 from fncbridge.families.base import Family
 from fncbridge.families.choice import family_named
+from fncbridge.reading.table import Table
+from fncbridge.report.calls import GIVEN
+from fncbridge.runtime.arrays import Bools
 from fncbridge.runtime.options import one_of
-from fncbridge.runtime.text import listing
+from fncbridge.runtime.text import counted, listing
 from fncbridge.settings import Outliers, Transform
 
 Made = TypeVar("Made")
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Choices:
     """The user's say in the steps. They hold for every method."""
 
@@ -30,6 +35,8 @@ class Choices:
     case: object = None
     transform: Transform | None = None
     outliers: Outliers = "keep"
+    related_by: Any = None
+    kinship: Any = None
 
     def __post_init__(self) -> None:
         one_of(self.outliers, "outliers", get_args(Outliers))
@@ -37,6 +44,11 @@ class Choices:
             one_of(self.transform, "transform", get_args(Transform))
         if family_named(self.family).linear and self.case is not None:
             raise InputError("case says which value is the case, so it needs --family binomial.")
+
+    @property
+    def named(self) -> list[str]:
+        """The columns that are to be kept out of the predictors."""
+        return [self.related_by] if isinstance(self.related_by, str) else []
 
     @classmethod
     def among(cls, arguments: Mapping[str, Any]) -> Self:
@@ -58,6 +70,9 @@ class Draft:
     choices: Choices = field(default_factory=Choices)
     shared: Shared = field(default_factory=Shared)
     notes: tuple[str, ...] = ()
+    details: Mapping[str, float] = field(default_factory=dict)
+    kinship: Table | None = None
+    whiten: Whiten | None = None
 
     @property
     def family(self) -> Family:
@@ -66,8 +81,14 @@ class Draft:
     @property
     def settings(self) -> dict[str, Any]:
         """The arguments that make the same choices, where they are not the defaults."""
-        changed = {k: v for k, v in vars(self.choices).items() if v != getattr(Choices, k)}
+        stated = {name: _stated(value) for name, value in vars(self.choices).items()}
+        changed = {name: value for name, value in stated.items() if value != getattr(Choices, name)}
         return changed | dict(self.data.classes)
+
+    def role(self, name: str) -> Any:
+        """The choice of this name, which may have been made when the data were read."""
+        given = getattr(self.choices, name)
+        return self.data.settings.get(name) if given is None else given
 
     def noting(self, *notes: str) -> "Draft":
         return replace(self, notes=(*self.notes, *notes))
@@ -77,10 +98,32 @@ class Draft:
         changes, shared = self.shared.once(key, lambda: (make(), Shared()))
         return replace(self, data=replace(self.data, **changes), shared=shared)
 
+    def keeping(self, rows: Bools) -> "Draft":
+        if (count := int(rows.sum())) < FEWEST_ROWS:
+            raise InputError(
+                f"Only {count} distinct, complete samples are left, and at least {FEWEST_ROWS} are "
+                "needed. Add samples."
+            )
+        draft = self.changing_x(("rows", rows.tobytes()), lambda: in_rows(self.data, rows))
+        return replace(draft, data=replace(draft.data, y=response_of(self.data)[rows]))
+
+    def dropping(self, absent: Bools, what: str) -> "Draft":
+        """Without the rows that lack `what`, if the user allows that."""
+        if not absent.any():
+            return self
+        lacking = listing(places(self.data, np.flatnonzero(absent)), 3, quoted=False)
+        if self.data.settings.get("missing", "error") == "error":
+            raise InputError(
+                f"There is no {what} for {lacking}. Add it, or leave out such samples with "
+                "--missing drop (missing= in Python)."
+            )
+        note = f"Dropped {counted(int(absent.sum()), 'sample')} with no {what}: {lacking}."
+        return self.keeping(~absent).noting(note)
+
     @property
     def columns(self) -> Columns:
-        project = self.family.linear
-        return self.shared.once("columns", lambda: make_columns(self.data, project=project))
+        make = partial(make_columns, self.data, self.whiten, project=self.family.linear)
+        return self.shared.once("columns", make)
 
     @cached_property
     def problem(self) -> Problem:
@@ -105,3 +148,9 @@ class Draft:
     def warnings(self) -> tuple[str, ...]:
         about_the_fit = (*self.columns.warnings, *self.family.warnings(self.problem))
         return (*self.data.warnings, *self.notes, *about_the_fit)
+
+
+def _stated(choice: object) -> object:
+    if isinstance(choice, os.PathLike):
+        return os.fspath(choice)
+    return choice if choice is None or np.isscalar(choice) else GIVEN

@@ -9,8 +9,10 @@ from fncbridge.design.draft import Draft
 from fncbridge.runtime.arrays import Floats, Ints
 
 LEVEL = 0.05
+LENIENT = 1.0
+"""Lets in doubtful columns too: the signals of skewed ones would else pass for skewed noise."""
 _HUBER, _MOST_ROUNDS, _SETTLED = 1.345, 100, 0.01
-_MOST_COLUMNS, _CANDIDATES = 50, 128
+MOST_COLUMNS, CANDIDATES = 50, 128
 
 
 @dataclass(frozen=True)
@@ -43,30 +45,31 @@ def find_noise(draft: Draft, chance: float = LEVEL) -> Noise:
     """
     x, adjustment = draft.problem.x, draft.columns.adjustment
     y = adjustment.undo(draft.problem.y[:, None])[:, 0]
-    basis, chosen = adjustment.orthonormal(len(y)), list[int]()
-    residuals = _huber_residuals(y - np.median(y), basis)
+    basis, chosen = adjustment.basis(len(y)), list[int]()
+    intercept = basis[:, 0] / basis[:, 0].mean()  # all ones, unless the rows were whitened
+    residuals = _huber_residuals(y - np.median(y) * intercept, basis)
     candidates, free, fresh = np.empty(0, np.int64), np.empty((len(y), 0)), False
-    while len(chosen) < min(len(x) // 4, _MOST_COLUMNS) and _spread(residuals) > 1e-9 * y.std():
-        scores = _without(basis, normal_scores(residuals))
+    while len(chosen) < min(len(x) // 4, MOST_COLUMNS) and _spread(residuals) > 1e-9 * y.std():
+        scores = without(basis, normal_scores(residuals))
         lengths = np.sqrt(np.einsum("ij,ij->j", free, free))
         # A column that the others explain has only rounding left, and must not enter.
         along = np.abs(scores @ free) / np.maximum(lengths, 1e-3)
         bar = bonferroni_bar(len(y) - basis.shape[1] - 1, x.shape[1], chance)
         if along.max(initial=0) > bar * np.linalg.norm(scores):
             direction = free[:, [best := int(along.argmax())]] / lengths[best]
-            basis, free, fresh = np.hstack([basis, direction]), _without(direction, free), False
+            basis, free, fresh = np.hstack([basis, direction]), without(direction, free), False
             residuals = _huber_residuals(residuals, basis)
             chosen.append(candidates[best])
         elif fresh or len(candidates) == x.shape[1]:
             break
         else:  # only this looks at every column
-            strength = np.abs(adjustment.apply(scores[:, None])[:, 0] @ x)
-            candidates = np.argsort(-strength)[:_CANDIDATES]
-            free, fresh = _without(basis, adjustment.undo(x[:, candidates])), True
+            strength = np.abs(adjustment.rotate(scores[:, None])[:, 0] @ x)
+            candidates = np.argsort(-strength)[:CANDIDATES]
+            free, fresh = without(basis, adjustment.undo(x[:, candidates])), True
     return Noise(residuals, np.array(chosen, np.int64), basis)
 
 
-def _without(basis: Floats, values: Floats) -> Floats:
+def without(basis: Floats, values: Floats) -> Floats:
     left: Floats = values - basis @ (basis.T @ values)
     return left
 

@@ -5,6 +5,8 @@ from typing import Any
 
 from fncbridge.report.serialising import strict
 
+GIVEN = "(given in Python)"
+"""Stands in the settings for an array, which a call then names by its keyword."""
 _READER_DEFAULTS = {"transpose": False, "skip_rows": 0, "missing": "error"}
 
 
@@ -30,5 +32,5 @@ def python_call(
 
 
 def _call(function: str, first: list[str], options: Mapping[str, Any]) -> str:
-    keywords = (f"{name}={strict(value)!r}" for name, value in options.items())
+    keywords = (f"{k}={k if strict(v) == GIVEN else repr(strict(v))}" for k, v in options.items())
     return f"{function}({', '.join([*first, *keywords])})"

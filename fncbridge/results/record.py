@@ -103,7 +103,11 @@ def make_record(found: Selection, draft: Draft, notes: Sequence[str], **rest: An
         names=draft.data.names,
         n=len(draft.data.x),
         fitted_as=draft.columns.fitted_as,
-        found=replace(found, columns=_in_user_units(found.columns, draft)),
+        found=replace(
+            found,
+            columns=_in_user_units(found.columns, draft),
+            details={**found.details, **draft.details},
+        ),
         min_correlations=[float(np.abs(within).min()) for within in correlations],
         notes=(*draft.warnings, *notes, *steady),
         loci=draft.data.loci,

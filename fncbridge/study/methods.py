@@ -13,9 +13,9 @@ from fncbridge.contracts import Family, Selector
 from fncbridge.data.dataset import Missing
 from fncbridge.data.objects import as_dataset
 from fncbridge.design.copies import expand
-from fncbridge.design.doubts import find_doubts, lead
+from fncbridge.design.doubts import lead
 from fncbridge.design.draft import Choices, Draft
-from fncbridge.design.steps import finish
+from fncbridge.design.steps import find_doubts, finish
 from fncbridge.errors import FncError, InputError, PluginError, UnavailableError, describe
 from fncbridge.lasso.compiled import stopwatch
 from fncbridge.reading.table import Table
@@ -101,8 +101,10 @@ class Bench:
         self, X: Any, y: Any = None, adjust: Any = None, missing: Missing = "error",
         *, family: Family = "gaussian", case: object = None,
         transform: Transform | None = None, outliers: Outliers = "keep",
+        related_by: Any = None, kinship: Any = None,
     ) -> None:  # fmt: skip
-        choices, dataset = Choices.among(locals()), as_dataset(X, y, adjust, missing)
+        choices = Choices.among(locals())
+        dataset = as_dataset(X, y, adjust, missing, choices.named)
         with running(jobs=1) as context:
             draft = finish(Draft(dataset, choices))
             self.problem, doubts = draft.problem, find_doubts(draft, context)

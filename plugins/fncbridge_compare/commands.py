@@ -19,8 +19,7 @@ from fncbridge import clikit
 @click.option("--epsilon", type=float, default=0.1, show_default=True, help="For fnc and spike-in.")
 @click.option("--min-effect", type=float, metavar="D", help="Add spike-in, at this effect.")
 @clikit.family_options
-@clikit.transform_option
-@clikit.outliers_option
+@clikit.design_options
 @clikit.data_options()
 @clikit.output_options(plot=True, report=True)
 @clikit.run_options
@@ -36,7 +35,7 @@ def compare(
       fncbridge compare data.csv --response y --truth x1,x2,x3
       fncbridge compare data.csv --response y --methods fnc,fnc:backend=hdi,lasso:rule=min
     """
-    output.check([*source.files, truth or ""])
+    output.check([*source.files, truth or "", settings["kinship"] or ""])
     signals = None if truth is None else clikit.names_or_file(truth)
     with clikit.progress_display() as progress:
         comparison = fncbridge_compare.compare(

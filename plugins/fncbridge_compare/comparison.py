@@ -45,6 +45,8 @@ def compare(
     case: object = None,
     transform: Literal["log", "log-cpm", "clr", "ranks"] | None = None,
     outliers: Literal["keep", "tame"] = "keep",
+    related_by: Any = None,
+    kinship: Any = None,
     adjust: Any = None,
     missing: Literal["error", "drop", "mean"] = "error",
     seed: int = 0,
@@ -60,8 +62,9 @@ def compare(
     alone = isinstance(methods, str) or not isinstance(methods, Iterable)
     labels: list[Any] = [methods] if alone else list(cast("Iterable[Any]", methods))
     bench = Bench(
-        X, y, adjust, missing, family=family, case=case, transform=transform, outliers=outliers
-    )
+        X, y, adjust, missing, family=family, case=case, transform=transform, outliers=outliers,
+        related_by=related_by, kinship=kinship,
+    )  # fmt: skip
     signals = None
     if truth is not None:
         signals = bench.positions([truth] if isinstance(truth, str) else truth)

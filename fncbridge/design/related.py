@@ -1,0 +1,166 @@
+"""Samples that are related: by a label that they share, or by a kinship."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fncbridge.data.checks import missing_cells
+from fncbridge.data.dataset import FEWEST_ROWS, in_rows, response_of
+from fncbridge.data.kinship import kinship_rows, read_kinship
+from fncbridge.data.objects import sample_column
+from fncbridge.design.background import Background
+from fncbridge.design.draft import Draft, Shared
+from fncbridge.design.noise import CANDIDATES, MOST_COLUMNS, bonferroni_bar, without
+from fncbridge.errors import InputError
+from fncbridge.runtime.arrays import Floats, Ints
+from fncbridge.runtime.memory import require_memory
+
+_SIGNIFICANT, _LARGE_SHARE, _MUCH_OVERLAP = 3.84, 0.5, 1.5
+
+
+def pair_relatives(draft: Draft) -> Draft:
+    """Leave out samples whose relations are unknown, and refuse early what cannot be done."""
+    labels, kinship = draft.role("related_by"), draft.choices.kinship
+    if labels is not None and kinship is not None:
+        raise InputError(
+            "--related-by and --kinship cannot be combined. Choose the stronger relation; the "
+            "groups can also go in --adjust, at the cost of a sample each."
+        )
+    if labels is not None:
+        column = sample_column(draft.data, labels, "related_by")
+        draft = draft.dropping(missing_cells(column)[:, 0], f"label in {column.names[0]!r}")
+        return _averaged_if_constant(draft)
+    if kinship is None:
+        return draft
+    _require_linear(draft, "--kinship")
+    n, p = draft.data.x.shape
+    width = 3 * p if _from_predictors(draft) and p < n // 2 else 6 * n
+    require_memory(
+        8 * n * (width + 2 * p),
+        f"The kinship of {n:,} samples",
+        "Use --related-by, or fewer samples",
+    )
+    if _from_predictors(draft):
+        return draft
+    table = draft.shared.once("kinship", lambda: read_kinship(kinship))
+    rows, notes = kinship_rows(table, draft.data)
+    draft = draft.dropping(rows < 0, f"row in {table.source}").noting(*notes)
+    return replace(draft, kinship=table)
+
+
+def whiten_related(draft: Draft) -> Draft:
+    if (background := draft.shared.once("background", lambda: _background(draft))) is None:
+        return draft
+    share, chi_square = _fit(background, draft)
+    x, adjustment = draft.columns.x, draft.columns.adjustment
+    what = "the kinship" if draft.choices.kinship is not None else "the groups"
+    notes = [f"The background of {what} took {share:.0%} of the variance, and was allowed for."]
+    sample = adjustment.undo(x[:, :: max(x.shape[1] // CANDIDATES, 1)])
+    if chi_square > _SIGNIFICANT and (
+        _from_predictors(draft)
+        or (share > _LARGE_SHARE and background.overlap(sample) > _MUCH_OVERLAP)
+    ):
+        notes.append(
+            "The predictors vary along that background, so it may have swallowed real signals, "
+            "above all if they are many and small or if the predictors are one region. The list "
+            "can only promise effects that stand out from it."
+        )
+    return replace(
+        draft.noting(*notes),
+        whiten=background.whitener(share, x.shape[1]),
+        shared=Shared(),  # the columns now depend on the response
+        details={**draft.details, "background_share": share},
+    )
+
+
+def _from_predictors(draft: Draft) -> bool:
+    return isinstance(draft.choices.kinship, str) and draft.choices.kinship == "predictors"
+
+
+def _groups(draft: Draft) -> tuple[Ints, str]:
+    column = sample_column(draft.data, draft.role("related_by"), "related_by")
+    return pd.factorize(np.array(column.labels(0), object))[0], column.names[0]
+
+
+def _require_linear(draft: Draft, option: str) -> None:
+    if not draft.family.linear:
+        raise InputError(
+            f"{option} cannot allow for related samples in the {draft.family.name} family. Fit the "
+            "response as a number: code it as 0 and 1, and leave out --family."
+        )
+
+
+def _averaged_if_constant(draft: Draft) -> Draft:
+    """A response that never varies within a group would give the groups all its variance."""
+    (groups, name), data, y = _groups(draft), draft.data, response_of(draft.data)
+    firsts = np.unique(groups, return_index=True)[1]
+    if len(firsts) == 1:
+        raise InputError(f"All samples have the same {name!r}. Name a column that has groups.")
+    if len(firsts) == len(y):
+        return draft.noting(f"No label of {name!r} repeats, so the samples count as unrelated.")
+    if (y != y[firsts][groups]).any():
+        _require_linear(draft, "--related-by")
+        return draft
+    if len(firsts) < FEWEST_ROWS:
+        raise InputError(
+            f"{data.response!r} is constant within each group of {name!r}, so the data are worth "
+            f"{len(firsts)} samples, and {FEWEST_ROWS} are needed. Add groups."
+        )
+
+    def averaged() -> dict[str, Any]:
+        background = Background.of_groups(groups)
+        means = background.vectors.T / np.sqrt(background.values)[:, None]
+        fields = in_rows(data, np.isin(np.arange(len(y)), firsts))
+        return fields | {"x": means @ data.x, "covariates": means @ data.covariates}
+
+    draft = draft.changing_x("means", averaged)
+    return replace(draft, data=replace(draft.data, y=y[firsts])).noting(
+        f"{data.response!r} is constant within each group of {name!r}, so the means of the "
+        f"{len(firsts):,} groups were fitted, in place of the {len(y):,} rows."
+    )
+
+
+def _background(draft: Draft) -> Background | None:
+    if _from_predictors(draft):
+        return Background.of_predictors(draft.data.x)
+    if draft.kinship is not None:
+        rows = kinship_rows(draft.kinship, draft.data)[0]
+        return Background.of_matrix(draft.kinship.values[np.ix_(rows, rows)], draft.kinship.source)
+    if draft.role("related_by") is None or (groups := _groups(draft)[0]).max() == len(groups) - 1:
+        return None
+    return Background.of_groups(groups)
+
+
+def _fit(background: Background, draft: Draft) -> tuple[float, float]:
+    """Columns that stand out from the background are fitted beside it, or it would take them."""
+    x, adjustment = draft.problem.x, draft.columns.adjustment
+    y = adjustment.undo(draft.problem.y[:, None])
+    terms, most = adjustment.basis(len(y)), min(len(x) // 4, MOST_COLUMNS)
+    while True:
+        share, chi_square = background.fit(y[:, 0], terms)
+        whiten = background.whitener(share)
+        basis = np.linalg.qr(whiten(terms))[0]
+        left = without(basis, whiten(y))
+        strength = np.abs(adjustment.apply(whiten(left))[:, 0] @ x)
+        candidates = adjustment.undo(x[:, np.argsort(-strength)[:CANDIDATES]])
+        free, dof = without(basis, whiten(candidates)), len(y) - terms.shape[1] - 1
+        entering = _standing_out(free, left[:, 0], bonferroni_bar(dof, x.shape[1]), most)
+        if not entering:
+            return share, chi_square
+        terms, most = np.hstack([terms, candidates[:, entering]]), most - len(entering)
+
+
+def _standing_out(columns: Floats, y: Floats, bar: float, most: int) -> list[int]:
+    """By forward selection, on their products alone."""
+    both = np.column_stack([columns, y])
+    gram, chosen = both.T @ both, list[int]()
+    floor = 1e-8 * len(y)  # a column that the others explain has only rounding left
+    while len(chosen) < most and gram[-1, -1] > 1e-10 * (y @ y):
+        gains = gram[-1, :-1] ** 2 / np.maximum(gram.diagonal()[:-1], floor)
+        if gains.max() <= bar**2 * gram[-1, -1]:
+            break
+        chosen.append(best := int(gains.argmax()))
+        gram = gram - np.outer(gram[best], gram[best] / gram[best, best])
+    return chosen
