@@ -7,9 +7,14 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from fncbridge.design.dependence import allow_for_earlier_adjustment, count_repeats_once
+from fncbridge.design.doubts import Doubt
 from fncbridge.design.draft import Draft
+from fncbridge.design.noise_checks import noise_doubts
+from fncbridge.design.related import pair_relatives, whiten_related
+from fncbridge.design.related_check import relatedness_doubts
 from fncbridge.design.taming import tame_response
 from fncbridge.design.transforms import transform_predictors
+from fncbridge.runtime.context import Context
 
 
 def code_response(draft: Draft) -> Draft:
@@ -19,9 +24,11 @@ def code_response(draft: Draft) -> Draft:
 STEPS: tuple[Callable[[Draft], Draft], ...] = (
     transform_predictors,
     code_response,
+    pair_relatives,
     count_repeats_once,
     allow_for_earlier_adjustment,
     tame_response,
+    whiten_related,
 )
 
 
@@ -29,3 +36,11 @@ def finish(draft: Draft) -> Draft:
     for step in STEPS:
         draft = step(draft)
     return draft
+
+
+CHECKS = (noise_doubts, relatedness_doubts)
+
+
+def find_doubts(finished: Draft, context: Context) -> list[Doubt]:
+    """Of what every method assumes. The checks change no number."""
+    return [doubt for check in CHECKS for doubt in check(finished, context)]

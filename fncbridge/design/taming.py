@@ -7,8 +7,10 @@ from scipy.special import ndtri
 
 from fncbridge.data.dataset import has_two_values, places, response_of
 from fncbridge.design.draft import Draft
-from fncbridge.design.noise import find_noise, normal_scores
+from fncbridge.design.noise import LENIENT, find_noise, normal_scores
+from fncbridge.design.noise_checks import doubts_about
 from fncbridge.errors import InputError
+from fncbridge.runtime.context import Context
 
 _MOST_NAMED = 3
 
@@ -22,7 +24,10 @@ def tame_response(draft: Draft) -> Draft:
             f"The response {draft.data.response!r} takes only two values, so it has no outliers to "
             "tame. Leave out --outliers; for skewed predictors, use --transform."
         )
-    y, residuals = response_of(draft.data), find_noise(draft).residuals
+    noise = find_noise(draft, LENIENT)
+    if doubts_about(noise, draft, Context()):  # then a doubtful column may only echo an outlier
+        noise = find_noise(draft)
+    y, residuals = response_of(draft.data), noise.residuals
     low, middle, high = np.quantile(residuals, [0.1, 0.5, 0.9])
     spread = (high - low) / (2 * ndtri(0.9)) or residuals.std()
     moves = middle + spread * normal_scores(residuals) - residuals
