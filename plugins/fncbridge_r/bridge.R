@@ -99,9 +99,13 @@ knockoff_selection <- function(x, y, seed, fdr, method, offset) {
 susie_fit <- function(x, y, effects) {
   seconds <- system.time(fit <- susieR::susie(x, y, L = min(effects, ncol(x))), FALSE)[["elapsed"]]
   sets <- fit$sets$cs
+  # Not sets$coverage, in which susieR 0.12 keeps the entries of the sets that it dropped.
+  probabilities <- vapply(
+    seq_along(sets), function(i) sum(fit$alpha[fit$sets$cs_index[i], sets[[i]]]), 0
+  )
   list(
     inclusion = fit$pip, estimate = coef(fit)[-1], version = loaded_version("susieR"),
     members = as.integer(unlist(sets)), sizes = as.integer(lengths(sets)),
-    probabilities = as.double(fit$sets$coverage), seconds = seconds
+    probabilities = probabilities, seconds = seconds
   )
 }

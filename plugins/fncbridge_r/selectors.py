@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from fncbridge import InputError
-from fncbridge.contracts import Context, Plot, Problem, Selection, VariableSet
+from fncbridge.contracts import Context, Plot, Problem, Selection, VariableSet, shortest_list
 from fncbridge_r import session
 
 
@@ -92,7 +92,7 @@ class RSusie:
         fnp = left_out / max(left_out[0], 1e-300)
         members = np.split(fit["members"].astype(np.int64) - 1, fit["sizes"].astype(int).cumsum())
         return Selection(
-            ranking[: int((fnp <= self.epsilon).argmax())],
+            shortest_list(ranking, fnp, self.epsilon),
             warnings,
             float(inclusion.sum()),
             ranking=ranking,

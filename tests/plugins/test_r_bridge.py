@@ -258,3 +258,14 @@ class TestLiveKnockoff:
         assert first == second
         assert {f"V{j}" for j in range(1, 16)} <= set(first)
         assert "cannot select fewer than 10" in str(compare(*small, "r-knockoff"))
+
+
+@pytest.mark.r("susieR")
+def test_a_susie_set_keeps_its_own_probability_after_an_impure_one_is_dropped():
+    for seed in range(25):
+        x, y = sparse_problem(100, 40, [0.3, *[0] * 19, 0.33, *[0] * 18, 0.6], rho=0.9, seed=seed)
+        result = fncbridge.select(x, y, method="r-susie")
+        for each in result.credible_sets:
+            # An inclusion is at least the one effect's share, and that covers the set.
+            held = result.to_frame().set_index("name")["inclusion"][each.names].sum()
+            assert 0.95 <= each.probability <= held + 1e-9
