@@ -10,7 +10,8 @@ from fncbridge.contracts import Floats
 from fncbridge_posterior import probit, sampler
 from fncbridge_posterior.draws import Draws, evenly
 from fncbridge_posterior.model import Prior
-from fncbridge_posterior.sampler import COUNT, SWEEPS_PER_TALLY, State, Trace
+from fncbridge_posterior.sampler import SWEEPS_PER_TALLY
+from fncbridge_posterior.state import COUNT, State, Trace
 from fncbridge_posterior.windows import Data, Survey
 
 LEG = 400
@@ -46,9 +47,9 @@ def start(data: Data, prior: Prior, chances: Floats, count: int, rng: np.random.
     """A chain with this many effects, if the prior allows, at random columns."""
     positions, effects = np.zeros(prior.most, np.int64), np.zeros(prior.most)
     count, size = min(count, prior.most), math.sqrt(prior.smallest * prior.largest)
-    positions[:count] = rng.choice(len(chances), count, replace=False)
+    positions[:count] = rng.choice(np.flatnonzero(data.weights), count, replace=False)
     effects[:count] = rng.choice([-size, size], count)
-    scalars = np.array([count, 1.0, math.log(size), prior.widest])
+    scalars = np.array([count, 1.0, math.log(size), prior.widest, 0.0])
     return Chain(State(positions, effects, scalars), rng, chances, data.y)
 
 
@@ -57,7 +58,7 @@ def advance(shared: tuple[Data, Prior], task: tuple[Chain, int]) -> Round:
     (data, prior), (chain, legs) = shared, task
     chain = copy.deepcopy(chain)
     (positions, effects, scalars), rng, liabilities = chain.state, chain.rng, chain.liabilities
-    sums, pieces, shape = np.zeros((3, len(data.rows))), [], (_DRAWS_PER_LEG, prior.most)
+    sums, pieces, shape = np.zeros((3, len(data.xty))), [], (_DRAWS_PER_LEG, prior.most)
     last_liabilities = np.empty((legs, len(liabilities)))
     for leg in range(legs):
         members, columns = data.window(chain.chances, positions[: int(scalars[COUNT])], rng)

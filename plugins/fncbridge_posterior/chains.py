@@ -22,7 +22,9 @@ _WARM_UP_ROUNDS, _FIRST_LEGS, _LONGEST_ROUND = 3, 6, 60
 _MOST_DRAWS = 8000
 _NARROWEST_WINDOW, _WIDEST_WINDOW, _COLUMNS_PER_EFFECT = 400, 3000, 16
 _ENOUGH_WINDOWS = 20
-_MOVES_PER_CHAIN, _FEWEST_LEGS = 800_000, 25
+_MOVES_PER_CHAIN, _FEWEST_LEGS, _FEWEST_JUMPS = 3_000_000, 25, 8
+_LIABILITIES_PER_MOVE = 20
+_USUAL_EPSILON, _LENGTH_ERROR, _LENGTH_SLACK = 0.1, 0.03, 2
 
 
 @dataclass(frozen=True)
@@ -34,18 +36,22 @@ class Estimate:
     draws: Draws
     sweeps: int
     """Of each chain, after its warm-up."""
+    liabilities: Floats
+    """Where each chain left them."""
     error: float
     """The largest Monte Carlo standard error of a probability, from how the chains differ."""
+    least_sure: int
+    """The column whose inclusion they differ most about."""
 
 
 def sample(data: Data, prior: Prior, most_sweeps: int | None, context: Context) -> Estimate:
-    p, label = len(data.rows), "Sampling until the chains agree"
+    p, label = len(data.xty), "Sampling until the chains agree"
     chains, promise = _warmed_up(data, prior, context)
-    budget = math.ceil(most_sweeps / LEG) if most_sweeps else _default_legs(chains[0])
+    budget = math.ceil(most_sweeps / LEG) if most_sweeps else _default_legs(chains[0], data)
     sums, surveyed, windows = np.zeros((CHAINS, 3, p)), np.zeros((3, p)), np.zeros(p)
     kept: list[Draws] = []
-    done, error = 0, math.inf
-    while done < budget and error > TOLERANCE:
+    done, error, steady = 0, math.inf, False
+    while done < budget and (error > TOLERANCE or not steady):
         context.report(label, done, budget)
         legs = min(max(_FIRST_LEGS, done // 2), _LONGEST_ROUND, budget - done)
         rounds = list(context.distribute(advance, (data, prior), [(c, legs) for c in chains]))
@@ -55,7 +61,7 @@ def sample(data: Data, prior: Prior, most_sweeps: int | None, context: Context) 
             surveyed += each.survey.sums if each.survey else 0
             kept.append(each.draws)
         means = sums / (done * TALLIES_PER_LEG)
-        error = _disagreement(means)
+        error, steady = _disagreement(means)
         promise = promise / 2 + _promise(rounds) + means[:, 0].mean(axis=0)
         chains = _retuned(rounds, promise)
     context.report(label, budget, budget)
@@ -63,13 +69,15 @@ def sample(data: Data, prior: Prior, most_sweeps: int | None, context: Context) 
     if not data.whole:
         pooled = _smoothed(pooled, surveyed, windows < _ENOUGH_WINDOWS)
     draws = Draws.joined(kept).thinned(_MOST_DRAWS)
-    return Estimate(np.minimum(pooled[0], 1.0), pooled[1], pooled[2], draws, done * LEG, error)
+    inclusion, last = np.minimum(pooled[0], 1.0), np.array([c.liabilities for c in chains])
+    least_sure = int(means[:, 0].std(axis=0).argmax())
+    return Estimate(inclusion, pooled[1], pooled[2], draws, done * LEG, last, error, least_sure)
 
 
 def _warmed_up(data: Data, prior: Prior, context: Context) -> tuple[list[Chain], Floats]:
     """The chains, and how promising each column has looked to them."""
-    promise = np.zeros(len(data.rows))
-    marginal = data.xty.astype(np.float64) ** 8
+    promise = np.zeros(len(data.xty))
+    marginal = data.xty.astype(np.float64) ** 8 * data.weights
     chances = promise + 1 if data.whole else chances_for(marginal, _NARROWEST_WINDOW)
     # Some chains start with no effect and some with several, so that agreement means something.
     streams = enumerate(context.rng("posterior").spawn(CHAINS))
@@ -93,20 +101,29 @@ def _retuned(rounds: list[Round], promise: Floats) -> list[Chain]:
     if rounds[0].survey:
         width = np.clip(_COLUMNS_PER_EFFECT * count, _NARROWEST_WINDOW, _WIDEST_WINDOW)
         chances = chances_for(promise, int(width))
-    return [replace(each.chain, chances=chances, jumps=max(4, round(count / 2))) for each in rounds]
+    jumps = max(_FEWEST_JUMPS, round(count / 2))
+    return [replace(each.chain, chances=chances, jumps=jumps) for each in rounds]
 
 
-def _default_legs(chain: Chain) -> int:
-    """A sweep moves every effect, so more effects leave room for fewer sweeps."""
-    return max(_MOVES_PER_CHAIN // (2 * chain.jumps * LEG), _FEWEST_LEGS)
+def _default_legs(chain: Chain, data: Data) -> int:
+    """A sweep moves every effect, and draws any liabilities, so more of them leave fewer sweeps."""
+    moves = 2 * chain.jumps + (data.cases is not None) * len(data.y) // _LIABILITIES_PER_MOVE
+    return max(_MOVES_PER_CHAIN // (moves * LEG), _FEWEST_LEGS)
 
 
-def _disagreement(means: Floats) -> float:
-    """Over each column's inclusion, and the FNP of each list along the pooled ranking."""
+def _disagreement(means: Floats) -> tuple[float, bool]:
+    """The largest error in an inclusion or in a list's FNP; and whether the usual list is steady.
+
+    Where the FNP falls slowly, an error that is small in a probability is large in a length.
+    """
     order = np.argsort(-means[:, 1].mean(axis=0), kind="stable")
     remainders = means[:, 1, order[::-1]].cumsum(axis=1)
-    spreads = (values.std(axis=0, ddof=1).max() for values in (means[:, 0], remainders))
-    return float(max(spreads) / math.sqrt(len(means)))
+    inclusion, fnp = (v.std(axis=0, ddof=1) / math.sqrt(len(v)) for v in (means[:, 0], remainders))
+    rising = remainders.mean(axis=0)
+    left_out = min(int(np.searchsorted(rising, _USUAL_EPSILON)), len(rising) - 1)
+    ends = np.searchsorted(rising, _USUAL_EPSILON + np.array([-1, 1]) * fnp[left_out])
+    allowed = max(_LENGTH_ERROR * (len(rising) - left_out), _LENGTH_SLACK)
+    return float(max(inclusion.max(), fnp.max())), bool((ends[1] - ends[0]) / 2 <= allowed)
 
 
 def _smoothed(tallies: Floats, surveyed: Floats, rare: NDArray[np.bool_]) -> Floats:

@@ -2,22 +2,30 @@
 
     y = X beta + normal noise of variance sigma^2
     number of signals   0, or else k from 1 to `most` with a chance in proportion to k^-decay
-    their positions     uniform, without repeats
+    their positions     in proportion to the product of their weights, without repeats
     their sizes         of random sign, with log |beta| normal: mean log(median), deviation spread
     median              log-uniform from `smallest` sigma to `largest`
     spread              log-uniform from `narrowest` to `widest`
+    major effects       with the chance `chance_of_majors`, each effect is with the chance
+                        `major_share` a major one instead: log(|beta| / median) is then uniform from
+                        `major_from` to `major_to`, and the median starts `minor_lift` times higher
     sigma^2             inverse gamma, as if `noise_dof` rows had left the squares `noise_squares`
 
 For cases and controls, y is a hidden liability with sigma = 1 that is above zero for just the cases
 (a probit model), and the intercept and covariates have flat priors.
 
 Sizes keep away from zero. A normal slab would fill the model with effects too small to see, and
-every list would have to grow to hold them.
+every list would have to grow to hold them. Major effects would let the median sink to its floor at
+no cost, which is why that floor is higher beside them.
 """
 
 import math
 from statistics import NormalDist
 from typing import NamedTuple
+
+import numpy as np
+
+from fncbridge.contracts import Floats
 
 
 class Prior(NamedTuple):
@@ -32,6 +40,11 @@ class Prior(NamedTuple):
     noise_dof: float
     noise_squares: float
     known_noise: bool = False
+    chance_of_majors: float = 0.5
+    major_share: float = 0.2
+    minor_lift: float = 1.5
+    major_from: float = math.log(2.5)
+    major_to: float = math.log(200)
 
 
 COUNTS_FROM = 0.7
@@ -39,8 +52,6 @@ COUNTS_FROM = 0.7
 
 Counting from the whole of it would lose half of the effects that are of just that size.
 """
-LOG_ODDS_PER_PROBIT = 1.7
-"""The scale at which the two curves never differ by more than 0.01."""
 _DECAY, _MOST_SIGNALS, _ROWS_FOR_EVEN_ODDS = 0.25, 500, 200
 
 
@@ -66,3 +77,20 @@ def probit_prior(n: int, p: int, case_share: float) -> Prior:
     normal = NormalDist()
     information = normal.pdf(normal.inv_cdf(case_share)) ** 2 / (case_share * (1 - case_share))
     return default_prior(round(n * information), p)._replace(known_noise=True)
+
+
+def room_for_effects(weights: Floats) -> Floats:
+    """With weights of 1, p - k for k = 0, 1, 2, ...; and in general what keeps the prior on k.
+
+    That is (k + 1) e[k + 1] / e[k], where e[k] sums the products of all sets of k weights.
+    """
+    count = min(int(np.count_nonzero(weights)), _MOST_SIGNALS)
+    if (weights == 1).all():
+        return len(weights) - np.arange(count, dtype=np.float64)
+    room, weights = np.empty(count), np.sort(weights[weights > 0])[::-1]
+    sums = np.ones(len(weights))  # over the sets among the first j weights, scaled to end with 1
+    for k in range(count):
+        sums = (weights[k:] * sums[: len(weights) - k]).cumsum()
+        room[k] = (k + 1) * sums[-1]
+        sums /= sums[-1]
+    return room

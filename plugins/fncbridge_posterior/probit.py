@@ -14,7 +14,9 @@ from fncbridge.contracts import Floats
 from fncbridge.lasso import kernel
 from fncbridge_posterior.model import Prior
 from fncbridge_posterior.positions import Singles
-from fncbridge_posterior.sampler import CENTRE, COUNT, Columns, State, Trace, scratch_for, sweep
+from fncbridge_posterior.sampler import scratch_for, sweep
+from fncbridge_posterior.sizes import lowest_centre
+from fncbridge_posterior.state import CENTRE, COUNT, MAJOR, Columns, State, Trace
 
 
 class Cases(NamedTuple):
@@ -59,7 +61,7 @@ def _draw_liabilities(
     along = np.dot(cases.basis, liabilities)
     stretch = math.sqrt(2 * rng.standard_gamma(n / 2) / (squares - np.dot(along, along)))
     centre = scalars[CENTRE] + math.log(stretch)
-    if math.log(prior.smallest) < centre < math.log(prior.largest):
+    if lowest_centre(prior, 1.0, scalars[MAJOR]) < centre < math.log(prior.largest):
         scalars[CENTRE] = centre
         for i in range(n):
             liabilities[i] *= stretch

@@ -17,7 +17,9 @@ from support import sparse_problem
 
 
 def proper_prior(most):
-    return make_prior(most, smallest=0.3)._replace(noise_dof=12.0, noise_squares=6.0)
+    """Its major effects are modest, so that draws from it can stand for a posterior."""
+    prior = make_prior(most, smallest=0.3)._replace(major_from=0.5, major_to=2.0)
+    return prior._replace(noise_dof=12.0, noise_squares=6.0)
 
 
 def drawn_from(prior, p, count, rng):
@@ -25,9 +27,14 @@ def drawn_from(prior, p, count, rng):
     variances = prior.noise_squares / rng.chisquare(prior.noise_dof, count)
     weights = np.arange(1.0, prior.most + 1) ** -prior.decay
     signals = rng.choice(prior.most + 1, count, p=np.append(1, weights / weights.sum()) / 2)
-    centres = rng.uniform(np.log(prior.smallest * np.sqrt(variances)), np.log(prior.largest))
+    mixed = rng.random(count) < prior.chance_of_majors
+    lowest = prior.smallest * np.sqrt(variances) * np.where(mixed, prior.minor_lift, 1)
+    centres = rng.uniform(np.log(lowest), np.log(prior.largest))
     spreads = np.exp(rng.uniform(np.log(prior.narrowest), np.log(prior.widest), count))
-    sizes = np.exp(centres[:, None] + spreads[:, None] * rng.standard_normal((count, p)))
+    major = mixed[:, None] & (rng.random((count, p)) < prior.major_share)
+    above = rng.uniform(prior.major_from, prior.major_to, (count, p))
+    above = np.where(major, above, spreads[:, None] * rng.standard_normal((count, p)))
+    sizes = np.exp(centres[:, None] + above)
     present = rng.random((count, p)).argsort(axis=1) < signals[:, None]
     return sizes * present * rng.choice([-1, 1], (count, p)), variances
 
@@ -73,10 +80,30 @@ def test_it_finds_the_integrated_posterior(integrated, chances):
     )
 
 
+@pytest.mark.parametrize("chances", [np.ones(6), np.linspace(0.2, 1, 6)], ids=["whole", "windows"])
+def test_prior_weights_against_the_integrated_posterior(chances):
+    x, y = sparse_problem(16, 6, [0.7, 0, 0, -0.6], rho=0.8, seed=3)
+    x, y, prior = standardised(x), 0.75 * (y - y.mean()), proper_prior(3)
+    given, ones = np.array([0.2, 3, 1, 0, 5, 1]), np.ones(6)
+    effects, variances = drawn_from(prior, 6, 1_000_000, np.random.default_rng(1))
+    present = effects != 0
+    products, counts = np.where(present, given, 1).prod(axis=1), present.sum(axis=1)
+    products /= (np.bincount(counts, products) / np.bincount(counts))[counts]
+    squares = ((y - effects @ x.T) ** 2).sum(axis=1)
+    weights = products * np.exp(-squares / (2 * variances)) * variances**-7.5
+    data = Data.of(Problem(x, y, ones, ones, weights=given), y, 0 * ones)
+    data = data if chances.min() == 1 else replace(data, whole_gram=None)
+    start = chain.start(data, prior, chances, 2, np.random.default_rng(2))
+    found = chain.advance((data, prior), (start, 2000)).sums[0] / (2000 * chain.TALLIES_PER_LEG)
+    np.testing.assert_allclose(found, weights @ present / weights.sum(), atol=0.015)
+    assert found[3] == 0
+
+
 def test_it_is_calibrated_on_data_drawn_from_the_prior():
-    rng, prior, runs = np.random.default_rng(5), proper_prior(6), 400
+    rng, runs = np.random.default_rng(5), 400
+    prior = proper_prior(6)._replace(major_from=np.log(2.5), major_to=np.log(20))
     x = standardised(sparse_problem(40, 30, rho=0.85)[0])
-    said, true, missed, expected, covered = [], [], [], [], []
+    said, true, missed, expected, covered, sure = [], [], [], [], [], []
     for seed, (effects, variance) in enumerate(zip(*drawn_from(prior, 30, runs, rng), strict=True)):
         y = x @ effects + np.sqrt(variance) * rng.standard_normal(40)
         data = data_of(x, y - y.mean())
@@ -85,7 +112,10 @@ def test_it_is_calibrated_on_data_drawn_from_the_prior():
         left_out = np.argsort(-found.share)[4:]
         missed.append(signals[left_out].sum() / max(signals.sum(), 1))
         expected.append(found.share[left_out].sum())
-        sets = credible_sets(data.rows, found.draws, found.inclusion)
+        kept = found.draws.thinned(100).signals(data.least)
+        in_draws = [np.isin(draw, left_out).mean() if len(draw) else 0 for draw in kept]
+        sure.append((missed[-1] <= 0.25, np.mean(np.array(in_draws) <= 0.25)))
+        sets = credible_sets(data, found.draws, found.inclusion)
         covered += [(signals[each.members].any(), each.probability) for each in sets]
 
     def agree(outcomes, probabilities):
@@ -98,6 +128,7 @@ def test_it_is_calibrated_on_data_drawn_from_the_prior():
         assert within.sum() > 100
         assert agree(true[within], said[within]), (low, high)
     assert agree(missed, expected)
+    assert agree(*np.array(sure).T)
     assert len(covered) > 200
     assert agree(*np.array(covered).T)
 
