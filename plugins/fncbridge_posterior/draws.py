@@ -60,6 +60,11 @@ class Draws:
         effects = Draws(self.positions, self.effects * large, self.variances).by_column(len(least))
         return np.array([len(np.unique(effects[s].indices)) / len(self.counts) for s in sets])
 
+    def signals(self, least: Singles) -> list[Ints]:
+        """For each draw, the columns whose effects count."""
+        counted = np.abs(self.effects) > least[self.positions]
+        return [row[large] for row, large in zip(self.positions, counted, strict=True)]
+
     def by_column(self, p: int) -> csr_array:
         """Each column's effect in each draw: p by the number of draws."""
         rows, slots = np.nonzero(self.effects)

@@ -8,14 +8,10 @@ from fncbridge.contracts import Floats, VariableSet
 from fncbridge.report import listing
 from fncbridge_posterior.chains import CHAINS, TOLERANCE, Estimate
 from fncbridge_posterior.credible_sets import COVERAGE, LEAST_CORRELATION
-from fncbridge_posterior.model import COUNTS_FROM, LOG_ODDS_PER_PROBIT
+from fncbridge_posterior.model import COUNTS_FROM
 
 _LIKELY = 0.5
 _FEWEST_STANDARD_ERRORS = 3
-ABOUT_PROBIT = (
-    "The model is a probit one, so its log odds are approximate: "
-    f"{LOG_ODDS_PER_PROBIT:g} times its own effects."
-)
 
 
 def about_sets(sets: Sequence[VariableSet], inclusion: Floats, names: Sequence[str]) -> str:
@@ -66,15 +62,16 @@ def about_list(min_effect: float | None, effect_unit: str) -> str:
 
 
 def warnings(
-    estimate: Estimate, most_signals: int, p: int, errors: float | None
+    estimate: Estimate, names: Sequence[str], most_signals: int, p: int, errors: float | None
 ) -> tuple[str, ...]:
     """`errors` is the smallest effect that matters, in standard errors."""
     found = []
     if estimate.error > TOLERANCE:
         found.append(
             f"The {CHAINS} chains still disagree after their budget of {estimate.sweeps:,} sweeps "
-            f"each: a probability may be off by about {2 * estimate.error:.2f}, and the list may "
-            f"change with the seed. Run longer with -O sweeps={4 * estimate.sweeps}."
+            f"each, most of all about {names[estimate.least_sure]!r}: a probability may be off by "
+            f"about {2 * estimate.error:.2f}, and the list may change with the seed. Run longer "
+            f"with -O sweeps={4 * estimate.sweeps}."
         )
     if errors is not None and errors < _FEWEST_STANDARD_ERRORS:
         found.append(

@@ -1,0 +1,84 @@
+"""From a posed problem to the selection."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from fncbridge.contracts import Context, Floats, Ints, Plot, Selection, shortest_list
+from fncbridge_posterior import chains, wording
+from fncbridge_posterior.credible_sets import credible_sets
+from fncbridge_posterior.model import COUNTS_FROM
+from fncbridge_posterior.options import Options
+from fncbridge_posterior.posing import Posed
+
+_DRAWS_KEPT = 1000
+_INCLUSION = Plot(
+    "Probability of being a signal",
+    "inclusion",
+    y_label="inclusion probability",
+    caption="Each variable's probability of being a signal. Colours mark the sets.",
+)
+
+
+def answer(
+    posed: Posed,
+    options: Options,
+    names: Sequence[str],
+    tested: Mapping[str, Ints],
+    context: Context,
+) -> Selection:
+    data, p = posed.data, len(names)
+    prior = posed.prior._replace(most=min(posed.prior.most, len(data.room)))
+    estimate = chains.sample(data, prior, options.sweeps, context)
+    draws = estimate.draws
+    ranking = np.lexsort((-estimate.inclusion, -estimate.share))
+    fnp = np.minimum(np.append(estimate.share[ranking][::-1].cumsum()[::-1], 0.0), 1.0)
+    sets = credible_sets(data, draws, estimate.inclusion)
+    fewest, count, most = np.quantile(
+        draws.counts, [0.025, 0.5, 0.975], method="inverted_cdf"
+    ).tolist()
+    none, sigma = float(np.mean(draws.counts == 0)), float(np.sqrt(np.median(draws.variances)))
+    errors = float(np.median(data.least)) / COUNTS_FROM / (sigma * prior.smallest / 2)
+    unit = posed.unit and posed.unit(estimate)
+    sentences = (
+        wording.about_sets(sets, estimate.inclusion, names),
+        wording.about_count(count, (fewest, most), none),
+        wording.about_list(options.min_effect, options.effect_unit),
+        posed.remark,
+    )
+    return Selection(
+        shortest_list(ranking, fnp, options.epsilon),
+        wording.warnings(
+            estimate, names, prior.most, int(np.count_nonzero(data.weights)), errors or None
+        ),
+        float(count),
+        ranking=ranking,
+        fnp=fnp,
+        columns={
+            "inclusion": estimate.inclusion,
+            **({} if unit is None else _effects(estimate, unit / data.scales, p)),
+        },
+        sets=sets,
+        s_interval=(fewest, most),
+        signal_draws=draws.thinned(_DRAWS_KEPT).signals(data.least),
+        sentences=[sentence for sentence in sentences if sentence],
+        plots=[_INCLUSION],
+        set_tests={"probability": draws.chances_of(tested.values(), data.least)},
+        details={
+            "no_signal_probability": none,
+            **({} if prior.known_noise or unit is None else {"sigma": sigma * unit}),
+            "chains": chains.CHAINS,
+            "sweeps": estimate.sweeps,
+            "monte_carlo_error": estimate.error,
+        },
+    )
+
+
+def _effects(estimate: chains.Estimate, units: Floats, p: int) -> dict[str, Floats]:
+    low, high = estimate.draws.intervals(p)
+    return {
+        "estimate": estimate.effect * units,
+        # An unlikely column's middle 95% is zero alone, which its mean lies just outside.
+        "ci_low": np.minimum(low, estimate.effect) * units,
+        "ci_high": np.maximum(high, estimate.effect) * units,
+    }
