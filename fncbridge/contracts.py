@@ -225,6 +225,8 @@ class Problem:
     """For the binomial family, each sample's log odds from the covariates alone."""
     sets: Mapping[str, Ints] = field(default_factory=dict)
     """The user's sets of columns, for a method that has `tests_sets = True`."""
+    weights: Floats | None = None
+    """How likely each column is beforehand, for a method that has `takes_weights = True`."""
     once: Callable[[Hashable, Callable[[], Any]], Any] = _anew
     """`once(key, make)` gives `make()`, and keeps it for other responses on the same `x`."""
 
@@ -278,6 +280,8 @@ class Selection:
     initial_estimate are per unit of `problem.x`, and are converted to the user's units."""
     sets: Sequence[VariableSet] = ()
     s_interval: tuple[float, float] | None = None
+    signal_draws: Sequence[Ints] = ()
+    """Draws of which columns are the signals. They tell how sure any list is."""
     sentences: Sequence[str] = ()
     """What was found, in plain words that hold at any epsilon. A paragraph each."""
     plots: Sequence[Plot] = ()

@@ -61,6 +61,7 @@ class FNCSelector(SelectorMixin, BaseEstimator):  # type: ignore[misc]
     family: Family = "gaussian"
     case: object = None
     outliers: Outliers = "keep"
+    prior_weights: Any = None
     random_state: int | np.random.RandomState | None = 0
     n_jobs: int | None = None
 

@@ -45,6 +45,7 @@ def run_selector(part: Part[Selector], problem: Problem, context: Context) -> Se
             at=found.at and partial(checked_at, found.at),
             ranking=None if found.ranking is None else positions(found.ranking),
             columns={name: np.asarray(values, float) for name, values in found.columns.items()},
+            signal_draws=[positions(draw) for draw in found.signal_draws],
             sets=[replace(each, members=positions(each.members)) for each in found.sets],
         )
         _check_extras(found, p, part)

@@ -42,6 +42,8 @@ class Request:
         part.require_family(choices.family)
         if sets is not None and not getattr(part.instance, "tests_sets", False):
             raise InputError(f"The method {part.name!r} does not test sets. Use fnc or posterior.")
+        if choices.prior_weights is not None and not getattr(part.instance, "takes_weights", False):
+            raise InputError(f"The method {part.name!r} takes no prior weights. Use posterior.")
         settings = method_settings(part, isinstance(method, str))
         return cls(part, settings, stated.get("epsilon"), choices, sets)
 

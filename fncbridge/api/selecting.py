@@ -73,6 +73,7 @@ def select(
     outliers: Outliers = "keep",
     related_by: Any = None,
     kinship: Any = None,
+    prior_weights: Any = None,
     sets: Sets | None = None,
     adjust: Any = None,
     missing: Missing = "error",
@@ -98,6 +99,7 @@ def select(
         outliers: "tame" gives skewed noise and wild values in the response a normal shape.
         related_by: A label for each row, or its name in X. Rows that share one are related.
         kinship: A matrix of how related the samples are, its file, or "predictors" for X's own.
+        prior_weights: For the posterior, how likely each column is: by position, name or file.
         sets: Sets to test, each a name with a list of column names.
         adjust: Covariates to remove and never select: names in X, or a table of their own.
         missing: "error", "drop" rows with missing cells, or fill predictors with the "mean".

@@ -68,7 +68,7 @@ def select(
     stated |= {"epsilon": epsilons[0]} if epsilons else {}
     # As the method's own options, since `select` cannot tell a default from the same value typed.
     own = (own or {}) | {name: value for name, value in stated.items() if name in takes(method)}
-    output.check([*source.files, sets_file or "", run["kinship"] or ""])
+    output.check([*source.files, *filter(None, [sets_file, run["kinship"], run["prior_weights"]])])
     found: fncbridge.Result | fncbridge.Results
     with clikit.progress_display() as progress:
         data = source.load_responses()

@@ -99,6 +99,9 @@ outliers_option: Decorator = click.option(
     default="keep",
     help="tame: give skewed noise and wild values in the response a normal shape.",
 )
+weights_option: Decorator = click.option(
+    "--prior-weights", metavar="FILE", help="For the posterior: a name and a weight on each line."
+)
 design_options: Decorator = stacked(
     [
         click.option(
@@ -112,6 +115,7 @@ design_options: Decorator = stacked(
             metavar="FILE|predictors",
             help="Allow for related samples, by this matrix or by the predictors' own.",
         ),
+        weights_option,
     ]
 )
 

@@ -5,6 +5,7 @@
 
 import numpy as np
 
+from fncbridge.errors import InputError
 from fncbridge.runtime.arrays import Floats, Ints
 
 # Standardised columns that differ by less than this in every row are the same column.
@@ -55,3 +56,11 @@ def copy_groups(fitted_as: Ints) -> list[list[int]]:
 def by_column(fitted: Floats, fitted_as: Ints) -> Floats:
     """Spread values of the fitted columns over the user's, with NaN for those set aside."""
     return np.append(fitted, np.nan)[fitted_as]
+
+
+def pooled(weights: Floats, fitted_as: Ints) -> Floats:
+    """The mean prior weight of the user's columns behind each fitted one."""
+    means = np.bincount(fitted_as + 1, weights)[1:] / np.bincount(fitted_as + 1)[1:]
+    if not means.any():
+        raise InputError("Every variable that can be fitted has the prior weight 0. Raise some.")
+    return means

@@ -13,13 +13,13 @@ from fncbridge.contracts import Problem
 from fncbridge.data.dataset import FEWEST_ROWS, Dataset, in_rows, places, response_of
 from fncbridge.design.adjustment import Whiten
 from fncbridge.design.columns import Columns, make_columns
-from fncbridge.design.copies import first_members
+from fncbridge.design.copies import first_members, pooled
 from fncbridge.errors import InputError
 from fncbridge.families.base import Family
 from fncbridge.families.choice import family_named
 from fncbridge.reading.table import Table
 from fncbridge.report.calls import GIVEN
-from fncbridge.runtime.arrays import Bools
+from fncbridge.runtime.arrays import Bools, Floats
 from fncbridge.runtime.options import one_of
 from fncbridge.runtime.text import counted, listing
 from fncbridge.settings import Outliers, Transform
@@ -37,6 +37,7 @@ class Choices:
     outliers: Outliers = "keep"
     related_by: Any = None
     kinship: Any = None
+    prior_weights: Any = None
 
     def __post_init__(self) -> None:
         one_of(self.outliers, "outliers", get_args(Outliers))
@@ -71,6 +72,7 @@ class Draft:
     shared: Shared = field(default_factory=Shared)
     notes: tuple[str, ...] = ()
     details: Mapping[str, float] = field(default_factory=dict)
+    weights: Floats | None = None
     kinship: Table | None = None
     whiten: Whiten | None = None
 
@@ -141,7 +143,8 @@ class Draft:
                 "a rescaled one. Leave it out with --exclude."
             )
         scale, sd, shuffle = columns.scale[firsts], columns.sd[firsts], columns.adjustment.shuffle
-        linear = Problem(columns.x, free, scale, sd, shuffle, names)
+        weights = None if self.weights is None else pooled(self.weights, columns.fitted_as)
+        linear = Problem(columns.x, free, scale, sd, shuffle, names, weights=weights)
         return self.family.posed(linear, y, columns.covariates)
 
     @property

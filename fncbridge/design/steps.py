@@ -6,6 +6,7 @@ After any of them, `Draft.problem` has the columns distinct, free of covariates 
 from collections.abc import Callable
 from dataclasses import replace
 
+from fncbridge.data.weights import weights_for
 from fncbridge.design.dependence import allow_for_earlier_adjustment, count_repeats_once
 from fncbridge.design.doubts import Doubt
 from fncbridge.design.draft import Draft
@@ -21,7 +22,15 @@ def code_response(draft: Draft) -> Draft:
     return replace(draft, data=draft.family.coded(draft.data, draft.choices.case))
 
 
+def weigh_columns(draft: Draft) -> Draft:
+    if (given := draft.choices.prior_weights) is None:
+        return draft
+    weights, notes = weights_for(given, draft.data.names)
+    return replace(draft, weights=weights).noting(*notes)
+
+
 STEPS: tuple[Callable[[Draft], Draft], ...] = (
+    weigh_columns,
     transform_predictors,
     code_response,
     pair_relatives,

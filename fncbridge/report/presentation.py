@@ -35,6 +35,8 @@ class Presentation:
     finding: Sequence[Block]
     """What was found, in plain words."""
     tables: Sequence[Block] = ()
+    appendix: Sequence[Block] = ()
+    """What only the report has room for."""
     frame: Callable[[], pd.DataFrame]
     json: Callable[[], Iterable[str]]
     pieces: Callable[[], Iterable[pd.DataFrame]] | None = None
@@ -86,7 +88,7 @@ class Presentation:
             warnings=f'<div class="warnings">{warnings}</div>' if warnings else "",
             terms="\n".join(terms),
             figures="\n".join(figures),
-            tables=as_html(self.tables),
+            tables=as_html([*self.tables, *self.appendix]),
             repeat=self._how_to_repeat(),
         )
         self._save(path, [content])

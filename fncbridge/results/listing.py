@@ -78,6 +78,29 @@ class Listing:
         return fit.curve.against(bar, 1 - self.epsilon, self.settings["effect_unit"])
 
     @cached_property
+    def _missed(self) -> Floats | None:
+        """This list's FNP in each of the method's draws."""
+        if not (draws := self._record.found.signal_draws) or self.epsilon is None:
+            return None
+        listed = np.zeros(self.p, dtype=bool)
+        listed[self._record.fitted_as[self.selected]] = True
+        return np.array([np.sum(~listed[draw]) / max(len(draw), 1) for draw in draws])
+
+    @property
+    def chance_within_epsilon(self) -> float | None:
+        """The probability that this very list misses at most epsilon of the signals."""
+        if self._missed is None or self.epsilon is None:
+            return None
+        return float(np.mean(self._missed <= self.epsilon + 1e-12))
+
+    @property
+    def fnp_upper(self) -> float | None:
+        """The share of the signals that this list misses at worst, 9 times in 10."""
+        if self._missed is None:
+            return None
+        return float(np.quantile(self._missed, 0.9, method="inverted_cdf"))
+
+    @cached_property
     def groups(self) -> list[list[str]]:
         """Columns that copy or mirror each other, and so were fitted and selected as one."""
         return [[self.names[j] for j in group] for group in copy_groups(self._record.fitted_as)]
@@ -102,12 +125,17 @@ def frame_of(record: Record, selected: Ints, rows: Ints) -> pd.DataFrame:
     usual = dict.fromkeys(USUAL_COLUMNS, np.full(len(rows), np.nan))
     usual["fnp_hat"] = record.fnp_hat(rows)
     loci = {} if record.loci is None else {str(k): v.array[rows] for k, v in record.loci.items()}
+    in_sets = {}
+    if record.found.sets or "inclusion" in given:
+        numbers = record.set_numbers[rows]
+        in_sets["credible_set"] = pd.arrays.IntegerArray(numbers, numbers == 0)
     return pd.DataFrame(
         {
             "name": [record.names[row] for row in rows.tolist()],
             **loci,
             "rank": pd.arrays.IntegerArray(ranks, ranks == 0),
             **{name: values[rows] for name, values in given.items() if name not in usual},
+            **in_sets,
             **{
                 name: given[name][rows] if name in given else values
                 for name, values in usual.items()

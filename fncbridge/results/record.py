@@ -89,6 +89,14 @@ class Record:
         fitted[self.ranking] = np.arange(1, len(self.ranking) + 1)
         return fitted[self.fitted_as]
 
+    @cached_property
+    def set_numbers(self) -> Ints:
+        """Of the first credible set that has each of the user's columns, from 1; else 0."""
+        fitted = np.zeros(self.fitted_as.max() + 2, np.int64)
+        for number, each in reversed(list(enumerate(self.found.sets, start=1))):
+            fitted[each.members] = number
+        return fitted[self.fitted_as]
+
     def fnp_hat(self, columns: Ints) -> Floats:
         """For these of the user's columns, the estimated FNP of the list that ends with each."""
         ranks, fnp = self.ranks[columns], self.found.fnp

@@ -81,6 +81,7 @@ class Result(Listing):
             title="Variable selection" + ("" if file == "-" else f" for {Path(file).name}"),
             finding=text.finding(results, record),
             tables=text.tables(results, record, rows),
+            appendix=text.whole_sets(self),
             frame=lambda: pd.concat(ranked_pieces(results)),
             pieces=lambda: ranked_pieces(results),
             json=lambda: json_text(saved.encode(results, record)),

@@ -63,7 +63,9 @@ def encode(results: Sequence[Listing], record: Record) -> Document:
         "settings": result.settings,
         "state": state | (_fit_state(record.fit) if record.fit else _method_state(found)),
         "variables": (
-            frame_of(record, result.selected, np.arange(rows.start, rows.stop))
+            frame_of(record, result.selected, np.arange(rows.start, rows.stop)).drop(
+                columns="credible_set", errors="ignore"
+            )
             for rows in blocks(result.p, ROWS_PER_CHUNK)
         ),
     }
@@ -74,6 +76,8 @@ def _selection(result: Listing) -> Document:
         "epsilon": result.epsilon,
         "selected": result.selected_names,
         "threshold": result.threshold,
+        "chance_within_epsilon": result.chance_within_epsilon,
+        "fnp_upper": result.fnp_upper,
     }
 
 
@@ -97,6 +101,7 @@ def _method_state(found: Selection) -> Document:
     return {
         "has_epsilon": found.at is not None,
         "fnp_if_empty": None if found.fnp is None else found.fnp[0],
+        "signal_draws": [" ".join(map(str, draw)) for draw in found.signal_draws],
         "sentences": found.sentences,
         "plots": [asdict(plot) for plot in found.plots],
     }
@@ -147,7 +152,8 @@ def _from_version_1(document: Document) -> Document:
 
 
 def _from_version_2(document: Document) -> Document:
-    return document | {"s_lower": None, "state": document["state"] | {"doubts": []}}
+    state = document["state"] | {"doubts": [], "signal_draws": []}
+    return document | {"s_lower": None, "state": state}
 
 
 def _column(document: Document, name: str) -> Floats:
@@ -237,6 +243,7 @@ def _other_selection(document: Document, fitted_as: Ints, columns: dict[str, Flo
             VariableSet(positions(s["names"]), s["probability"]) for s in document["credible_sets"]
         ],
         s_interval=document["s_interval"] and tuple(document["s_interval"]),
+        signal_draws=[np.array(draw.split(), np.int64) for draw in state["signal_draws"]],
         sentences=state["sentences"],
         plots=[Plot(**_arrays(plot)) for plot in state["plots"]],
         details=document["details"],

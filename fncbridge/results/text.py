@@ -72,7 +72,9 @@ def finding(results: Sequence[Listing], record: Record) -> list[Block]:
         blocks += fnc_text.finding(result, record.fit, markers=record.loci is not None)
     else:
         blocks += [*_sets(result), *record.found.sentences]
-        blocks += filter(None, [_shorter_lists(result, record), _association(result)])
+        blocks += filter(
+            None, [_how_sure(result), _shorter_lists(result, record), _association(result)]
+        )
     blocks += _set_tests(result)
     if len(results) > 1:
         cells = {
@@ -132,6 +134,24 @@ def _set_tests(result: Listing) -> list[Block]:
     return [opening, _grid(cells, result, left=(0,)), *[rest] * (len(tests) > len(shown))]
 
 
+def _how_sure(result: Listing) -> str:
+    if result.fnp_upper is None or result.doubts or not len(result.selected):
+        return ""
+    return (
+        f"The probability that this very list misses at most {100 * result.settings['epsilon']:g}% "
+        f"of the signals is {result.chance_within_epsilon:.2f}; 9 times in 10, it misses no more "
+        f"than {result.fnp_upper:.0%}."
+    )
+
+
+def whole_sets(result: Listing) -> list[Block]:
+    """For the report, if the table of sets had no room for some members."""
+    sets = result.credible_sets
+    if all(len(each.names) <= _NAMES_IN_A_SET for each in sets):
+        return []
+    return [f"Set {place}: {', '.join(each.names)}." for place, each in enumerate(sets, start=1)]
+
+
 def _shorter_lists(result: Listing, record: Record) -> str:
     if record.found.fnp is None or len(result.selected) <= _LONG_LIST:
         return ""
@@ -182,6 +202,8 @@ def tables(results: Sequence[Listing], record: Record, most: int) -> list[Block]
             cells["p" if name == "pvalue" else "Holm p"] = list(map(_pvalue, values))
         elif name == "estimate" and "odds_ratio" in record.found.columns:
             cells["odds ratio"] = list(map(number, values))
+        elif name == "credible_set":
+            cells["set"] = [number(each, ".0f") for each in values.to_numpy(float, na_value=np.nan)]
         elif name not in _NOT_IN_THE_TABLE:
             cells[str(name)] = list(map(number, values))
     if record.found.fnp is not None:

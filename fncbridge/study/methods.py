@@ -101,7 +101,7 @@ class Bench:
         self, X: Any, y: Any = None, adjust: Any = None, missing: Missing = "error",
         *, family: Family = "gaussian", case: object = None,
         transform: Transform | None = None, outliers: Outliers = "keep",
-        related_by: Any = None, kinship: Any = None,
+        related_by: Any = None, kinship: Any = None, prior_weights: Any = None,
     ) -> None:  # fmt: skip
         choices = Choices.among(locals())
         dataset = as_dataset(X, y, adjust, missing, choices.named)
@@ -164,4 +164,7 @@ class Bench:
         except (FncError, MemoryError) as error:
             return Outcome(label, error=describe(error))
         selected = expand(self._fitted_as, selection.selected)
-        return Outcome(label, selected, elapsed(), selection.notes, part.options)
+        notes = selection.notes
+        if self.problem.weights is not None and not getattr(part.instance, "takes_weights", False):
+            notes = (*notes, "It takes no prior weights.")
+        return Outcome(label, selected, elapsed(), notes, part.options)

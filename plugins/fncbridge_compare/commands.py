@@ -35,7 +35,8 @@ def compare(
       fncbridge compare data.csv --response y --truth x1,x2,x3
       fncbridge compare data.csv --response y --methods fnc,fnc:backend=hdi,lasso:rule=min
     """
-    output.check([*source.files, truth or "", settings["kinship"] or ""])
+    others = truth, settings["kinship"], settings["prior_weights"]
+    output.check([*source.files, *filter(None, others)])
     signals = None if truth is None else clikit.names_or_file(truth)
     with clikit.progress_display() as progress:
         comparison = fncbridge_compare.compare(
