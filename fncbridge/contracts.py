@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, Literal, Protocol, runtime_checkable
 import numpy as np
 
 from fncbridge.errors import extra_packages, import_extra, install_command
-from fncbridge.runtime.arrays import Floats, Ints, shortest_list
+from fncbridge.runtime.arrays import Floats, Ints, Singles, shortest_list
 from fncbridge.runtime.context import Context, Progress
 from fncbridge.runtime.memory import require_memory
 
@@ -24,6 +24,7 @@ __all__ = [
     "Calibrator",
     "Contents",
     "Context",
+    "Doubt",
     "Family",
     "Floats",
     "Ints",
@@ -31,6 +32,7 @@ __all__ = [
     "Plot",
     "PreparedBackend",
     "Problem",
+    "Program",
     "Progress",
     "Ranked",
     "Reader",
@@ -41,6 +43,7 @@ __all__ = [
     "SignalCount",
     "Source",
     "Statistics",
+    "Summary",
     "VariableSet",
     "extra_packages",
     "import_extra",
@@ -235,6 +238,30 @@ class Problem:
         return self.scale / self.sd if effect_unit == "sd" else self.scale
 
 
+@dataclass(frozen=True, kw_only=True)
+class Summary:
+    """What `screen` gives to a method that has `select_summary(summary, context)`."""
+
+    z: Floats
+    """Signed, and read as t statistics where `n` is known."""
+    correlations: Singles
+    """For the alleles of `z`. The variables are in the order of their positions, if known."""
+    names: Sequence[str]
+    n: int | None
+    panel: int | None
+    """How many samples gave the correlations; None if they were the study's own."""
+    weights: Floats | None = None
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """An assumption that the data fail. Both texts are clauses, without a capital or a stop."""
+
+    kind: str
+    seen: str
+    cure: str
+
+
 @dataclass(frozen=True)
 class VariableSet:
     """Columns of which at least one is claimed to be a signal."""
@@ -254,6 +281,8 @@ class Plot:
     x_label: str = ""
     y_label: str = ""
     caption: str = ""
+    points: bool = False
+    """Dots beside the line y = x, in place of a curve."""
 
 
 @dataclass(frozen=True)
@@ -280,6 +309,7 @@ class Selection:
     initial_estimate are per unit of `problem.x`, and are converted to the user's units."""
     sets: Sequence[VariableSet] = ()
     s_interval: tuple[float, float] | None = None
+    doubts: Sequence[Doubt] = ()
     signal_draws: Sequence[Ints] = ()
     """Draws of which columns are the signals. They tell how sure any list is."""
     sentences: Sequence[str] = ()
@@ -312,6 +342,11 @@ class Source(Protocol):
     first_lines: list[str]
     """Both of the first 64 KiB, to recognise it by."""
 
+    def wanted(
+        self, names: Sequence[str], chromosomes: Sequence[str], positions: Sequence[float]
+    ) -> Ints:
+        """Which of these variables are needed. A reader may leave out the others."""
+
     def content(self) -> bytes: ...
 
     def lines(self) -> list[str]: ...
@@ -339,6 +374,8 @@ class Contents:
     """More about each sample: never predictors, but a response, covariates or other IDs."""
     chromosomes: Sequence[str] | None = None
     positions: Sequence[float] | None = None
+    alleles: Sequence[tuple[str, str]] | None = None
+    """For each variable, the allele that is counted and the other; "" where it is unknown."""
     passed_over: Sequence[str] = ()
     """Fields of the file that are in none of the above, which --exclude and --id may name."""
     oriented: bool = True
@@ -354,3 +391,26 @@ class Reader(Protocol):
 
     def read(self, source: Source) -> Contents:
         """Raise InputError for a damaged file."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Program:
+    """The table of results that a program writes. Of several columns, the first present counts."""
+
+    marks: Sequence[str]
+    """Each is some column names between spaces. A table with all those of one is this program's."""
+    statistics: Mapping[str, Literal["z", "p", "log10p"]]
+    names: Sequence[str] = ()
+    effects: Sequence[str] = ()
+    """They give the sign. Odds and hazard ratios go by names such as OR and HR."""
+    alleles: Sequence[str] = ()
+    """The allele that the effect is for."""
+    other_alleles: Sequence[str] = ()
+    """In each row, the first of these that differs from it."""
+    chromosomes: Sequence[str] = ()
+    positions: Sequence[str] = ()
+    samples: Sequence[str] = ()
+    overall_test: str = ""
+    """A regular expression for the value in the column TEST that sums up the others."""
+    own_tests: str = ".*"
+    """The same for those that are about the variable itself, and not about a covariate."""

@@ -1,4 +1,4 @@
-"""The six hooks. Each returns a mapping from the name that users type to what it stands for.
+"""The seven hooks. Each returns a mapping from the name that users type to what it stands for.
 
 A factory is usually a class. Its keyword arguments are the part's options, its annotations say
 how to read them from the command line, and the first line of its docstring describes it. If it
@@ -15,7 +15,7 @@ import pluggy
 if TYPE_CHECKING:
     import click
 
-    from fncbridge.contracts import Backend, Calibrator, Reader, Selector, SEstimator
+    from fncbridge.contracts import Backend, Calibrator, Program, Reader, Selector, SEstimator
 
 PROJECT = "fncbridge"
 hookspec = pluggy.HookspecMarker(PROJECT)
@@ -45,6 +45,11 @@ def fncbridge_selectors() -> Mapping[str, Callable[..., Selector]] | None:
 @hookspec
 def fncbridge_readers() -> Mapping[str, Callable[..., Reader]] | None:
     """File formats. The first reader that recognises a file reads it; they take no options."""
+
+
+@hookspec
+def fncbridge_programs() -> Mapping[str, Callable[[], Program]] | None:
+    """The tables of results that `screen` knows. The first whose marks a table has is used."""
 
 
 @hookspec

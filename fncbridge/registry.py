@@ -21,9 +21,9 @@ from fncbridge.settings import HELP
 if TYPE_CHECKING:
     from fncbridge.runtime.arrays import Floats
 
-Kind = Literal["backend", "calibrator", "s_estimator", "selector", "reader", "command"]
+Kind = Literal["backend", "calibrator", "s_estimator", "selector", "reader", "program", "command"]
 PARTS: tuple[Kind, ...] = ("backend", "calibrator", "s_estimator")
-KINDS: tuple[Kind, ...] = (*PARTS, "selector", "reader", "command")
+KINDS: tuple[Kind, ...] = (*PARTS, "selector", "reader", "program", "command")
 _MARK = {
     "backend": "prepare",
     "calibrator": "null_blocks",

@@ -35,7 +35,7 @@ def read_table(path: str, form: Format, wanted: Wanted | None = None) -> Table:
     for mark, reader in _READERS.items():
         if mark.match(file.head):
             return _read_binary(reader, file, form, wanted)
-    plugged = read_by_plugin(file, form)
+    plugged = read_by_plugin(file, form, wanted)
     return plugged or read_delimited(file.read(text=True), form, file.name, wanted)
 
 

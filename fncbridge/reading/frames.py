@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from fncbridge.errors import InputError
-from fncbridge.reading.table import MISSING, Table, numbered
+from fncbridge.reading.table import Table, numbered
 from fncbridge.runtime.arrays import Floats
 from fncbridge.runtime.memory import require_memory
 
@@ -101,7 +101,7 @@ def _mixed(column: pd.Series) -> tuple[Floats, list[str | None]]:
             continue
         if _is_number(cell) and not categorical:
             values[row] = cell
-        elif str(cell).strip().lower() not in MISSING:
+        else:  # a gene may be called NA; as a number, it still counts as missing
             text[row] = str(cell).strip()
     return values, text
 

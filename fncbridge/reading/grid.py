@@ -4,7 +4,7 @@ import itertools
 import math
 import sys
 from array import array
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -15,7 +15,7 @@ from fncbridge.reading.layout import Row, find_layout
 from fncbridge.reading.numbers import TINY, Decimal
 from fncbridge.reading.source import check_cells
 from fncbridge.reading.table import ID_NAME, LONG_ID, MISSING, Table, plain
-from fncbridge.runtime.arrays import Floats
+from fncbridge.runtime.arrays import Floats, Ints
 from fncbridge.runtime.options import one_of, whole
 from fncbridge.runtime.text import counted
 
@@ -53,9 +53,11 @@ class Wanted:
     labels: int = 1
     """How many of the first columns to keep as they are written."""
     numbers: Callable[[str], bool] | None = None
-    """If given, only columns with such names are read, and those that may name the rows."""
+    """If given, only columns with such names are read, and those of words."""
     words: Callable[[str], bool] = lambda name: False
     """Further columns to keep as they are written."""
+    variables: Callable[[Sequence[str], Sequence[str], Sequence[float]], Ints] | None = None
+    """Given names, chromosomes and positions, which of those variables a reader need not skip."""
 
 
 def take_sample(rows: Iterator[Row]) -> list[Row]:
@@ -122,7 +124,7 @@ def _choose_columns(
         return list(range(len(names))), verbatim
     full = [row.cells for row in body if len(row.cells) == len(names)]
     for j, cells in enumerate(zip(*full, strict=True)):
-        if len({cell for cell in cells if not numbers.looks_like_data(cell)}) > len(cells) / 2:
+        if sum(not numbers.looks_like_data(cell) for cell in cells) > len(cells) / 2:
             verbatim.add(j)
     figures = {j for j, name in enumerate(names) if numeric(name)}
     return sorted(verbatim | figures), verbatim - figures

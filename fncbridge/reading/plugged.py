@@ -2,7 +2,7 @@
 
 import logging
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -18,13 +18,15 @@ from fncbridge.reading.grid import Format, Wanted
 from fncbridge.reading.source import Input, choose_encoding, declared_encoding
 from fncbridge.reading.table import Table, make_loci, numbered
 from fncbridge.registry import Offer, Part, registry
+from fncbridge.runtime.arrays import Ints
 
 
 class _Source:
     """The `Source` of the contracts."""
 
-    def __init__(self, file: Input, form: Format) -> None:
+    def __init__(self, file: Input, form: Format, wanted: Wanted) -> None:
         self._file, self._form = file, form
+        self._variables = wanted.variables
         self.name, self.path, self.head, self.part = file.name, file.path, file.head, form.sheet
         start = file.head.decode(declared_encoding(file.head) or "utf-8", "replace")
         # Someone who describes the layout of a text file wants it read as a plain table.
@@ -34,6 +36,12 @@ class _Source:
     @cached_property
     def _text(self) -> bytes:
         return self._file.read(text=True)
+
+    def wanted(
+        self, names: Sequence[str], chromosomes: Sequence[str], positions: Sequence[float]
+    ) -> Ints:
+        choose = self._variables
+        return choose(names, chromosomes, positions) if choose else np.arange(len(names))
 
     def content(self) -> bytes:
         return self._file.read(text=False)
@@ -73,8 +81,8 @@ def _lines(text: str) -> list[str]:
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").split("\n")
 
 
-def read_by_plugin(file: Input, form: Format) -> Table | None:
-    source = _Source(file, form)
+def read_by_plugin(file: Input, form: Format, wanted: Wanted) -> Table | None:
+    source = _Source(file, form, wanted)
     for part in _readers_that("recognises", source):
         with part.blame():
             contents = part.instance.read(source)
@@ -117,7 +125,7 @@ def _as_table(contents: object, part: Part[Reader], source: str) -> Table:
         raise part.broke(f"returned a {type(contents).__name__} in place of Contents")
     table = as_table(contents.variables, source)
     (n, p), samples = table.values.shape, contents.samples
-    sides = {"names": p, "chromosomes": p, "positions": p, "ids": n, "samples": n}
+    sides = {"names": p, "chromosomes": p, "positions": p, "alleles": p, "ids": n, "samples": n}
     for name, length in sides.items():
         if (given := getattr(contents, name)) is not None and len(given) != length:
             raise part.broke(f"returned {len(given)} {name} for {n} samples of {p} variables")
@@ -132,6 +140,7 @@ def _as_table(contents: object, part: Part[Reader], source: str) -> Table:
             ids=None if contents.ids is None else list(map(str, contents.ids)),
             beside=() if samples is None else (replace(as_table(samples, source), ids=None),),
             loci=make_loci(contents.chromosomes, contents.positions) if located else None,
+            alleles=None if contents.alleles is None else list(contents.alleles),
             passed_over=tuple(contents.passed_over),
             oriented=contents.oriented,
             notes=tuple(contents.notes),

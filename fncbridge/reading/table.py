@@ -51,6 +51,8 @@ class Table:
     """The names of fields in the file that are not among these columns."""
     loci: pd.DataFrame | None = None
     """The chromosome and position of each variable."""
+    alleles: list[tuple[str, str]] | None = None
+    """Of each variable: the one that is counted, and the other."""
     oriented: bool = False
     """Whether the format itself says which way the samples run."""
     aside: tuple[Table, ...] = ()
@@ -108,6 +110,7 @@ class Table:
             names=[self.names[j] for j in chosen],
             values=self.values.take(np.array(chosen, dtype=np.int64), axis=1),
             text={new: self.text[old] for new, old in enumerate(chosen) if old in self.text},
+            alleles=self.alleles and [self.alleles[j] for j in chosen],
             loci=None if self.loci is None else self.loci.iloc[list(chosen)],
         )
 
@@ -200,9 +203,9 @@ def labels_table(table: Table, name: str) -> Table:
 
 
 def make_loci(chromosomes: Any, positions: Any) -> pd.DataFrame:
-    """A position that is not a whole number is left missing."""
+    """A position that is negative or not a whole number is left missing."""
     numbers = np.asarray(positions, dtype=np.float64)
-    known = (np.abs(numbers) < 2**53) & (numbers == np.floor(numbers))
+    known = (numbers >= 0) & (numbers < 2**53) & (numbers == np.floor(numbers))
     whole = pd.arrays.IntegerArray(np.where(known, numbers, 0).astype(np.int64), ~known)
     return pd.DataFrame({"chromosome": pd.Categorical(chromosomes), "position": whole})
 

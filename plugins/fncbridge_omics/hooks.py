@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from fncbridge import hookimpl
 
 if TYPE_CHECKING:
-    from fncbridge.contracts import Reader
+    from fncbridge.contracts import Program, Reader
 
 
 @hookimpl
@@ -26,3 +26,10 @@ def fncbridge_readers() -> dict[str, Callable[..., Reader]]:
         "gct": expression.Gct,
         "featurecounts": expression.FeatureCounts,
     }
+
+
+@hookimpl
+def fncbridge_programs() -> dict[str, Callable[[], Program]]:
+    from fncbridge_omics.programs import factories
+
+    return factories()

@@ -1,13 +1,17 @@
 """PLINK's genotypes and phenotypes."""
 
 import re
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from fncbridge import InputError
-from fncbridge.contracts import Contents, Source, import_extra, require_memory
+from fncbridge.contracts import Contents, Floats, Ints, Source, import_extra, require_memory
 from fncbridge_omics.cells import damaged, distinct, numbers_where_possible, require_columns
 
 _FAM = ["FID", "IID", "PAT", "MAT", "SEX", "PHENOTYPE"]
@@ -43,22 +47,32 @@ class Bed:
                 f"{p:,} variants of its .bim need {expected:,}. One is cut short, or they are not "
                 "one set."
             )
-        # With the standardised copy that any fit needs, so that a hopeless job ends here.
-        require_memory(
-            17 * n * p, f"Using {source.name}", "Keep fewer variants, with plink --extract"
-        )
-        with library.open_bed(path, iid_count=n, sid_count=p) as bed:
-            dosages = bed.read(dtype="float64", order="F")
-        people, variants = as_people(fam, source), _variants(bim)
-        return Contents(
-            variables=dosages,
-            names=variants.names,
-            chromosomes=variants.chromosomes,
-            positions=variants.positions,
-            ids=people.ids,
-            samples=people.samples,
-            notes=[*people.notes, *variants.notes],
-        )
+        return genotypes(fam, bim, source, partial(_read_bed, library, path, n, p))
+
+
+def _read_bed(library: Any, path: Path, n: int, p: int, chosen: Ints) -> Floats:
+    with library.open_bed(path, iid_count=n, sid_count=p) as bed:
+        dosages: Floats = bed.read(np.s_[:, chosen], dtype="float64", order="F")
+    return dosages
+
+
+def genotypes(
+    fam: pd.DataFrame, bim: pd.DataFrame, source: Source, read: Callable[[Ints], Floats]
+) -> Contents:
+    """`read` gives the dosages of the variants that are wanted."""
+    positions = pd.to_numeric(bim["POS"], errors="coerce").tolist()
+    chosen = source.wanted(list(bim["SNP"]), list(bim["CHR"]), positions)
+    # With the standardised copy that any fit needs, so that a hopeless job ends here.
+    require_memory(
+        17 * len(fam) * len(chosen),
+        f"Using {source.name}",
+        "Keep fewer variants, with plink --extract",
+    )
+    people, variants = as_people(fam, source), as_variants(bim.iloc[chosen])
+    notes = [*people.notes, *variants.notes]
+    return replace(
+        variants, variables=read(chosen), ids=people.ids, samples=people.samples, notes=notes
+    )
 
 
 class Fam:
@@ -91,7 +105,12 @@ class BySample:
             for j, name in enumerate(variables.columns):
                 if coded[j] or _STATUS.match(name):
                     variables.isetitem(j, _phenotype(variables.iloc[:, j], source, notes).array)
-        return Contents(variables=variables, ids=people.ids, samples=people.samples, notes=notes)
+        # A .raw calls a column rs1_A, or rs1_A(/G), after the allele that it counts.
+        endings = (re.search(r"_([^_(]+)(?:\(/(.+)\))?$|$", name) for name in variables.columns)
+        alleles = [(found[1] or "", found[2] or "") for found in endings if found]
+        return replace(
+            people, variables=variables, alleles=alleles if own == _FAM else None, notes=notes
+        )
 
 
 class ByVariant:
@@ -103,16 +122,9 @@ class ByVariant:
     def read(self, source: Source) -> Contents:
         frame = source.frame(labels=len(_BIM))
         require_columns(frame, _BIM, source)
-        variants, dosages = _variants(frame.iloc[:, : len(_BIM)]), frame.iloc[:, len(_BIM) :]
-        return Contents(
-            variables=dosages.to_numpy().T,
-            names=variants.names,
-            chromosomes=variants.chromosomes,
-            positions=variants.positions,
-            ids=list(dosages.columns),
-            passed_over=_BIM,
-            notes=variants.notes,
-        )
+        variants, dosages = as_variants(frame.iloc[:, : len(_BIM)]), frame.iloc[:, len(_BIM) :]
+        ids = list(dosages.columns)
+        return replace(variants, variables=dosages.to_numpy().T, ids=ids, passed_over=_BIM)
 
 
 def _sidecar(path: Path, names: list[str]) -> pd.DataFrame:
@@ -164,13 +176,16 @@ def _phenotype(column: pd.Series, source: Source, notes: list[str]) -> pd.Series
     return values.mask(absent)
 
 
-def _variants(bim: pd.DataFrame) -> Contents:
+def as_variants(bim: pd.DataFrame) -> Contents:
     unnamed = bim["SNP"] == "."
     places = bim["CHR"][unnamed] + ":" + bim["POS"][unnamed]
     names, notes = distinct(bim["SNP"].mask(unnamed, places), "variants")
     if unnamed.any():
         notes.append("Variants without an ID were named by chromosome and position.")
     positions = pd.to_numeric(bim["POS"], errors="coerce").tolist()
+    if unplaced := sum(position < 0 for position in positions):
+        notes.append(f"The position of {unplaced:,} variants is negative, and counts as unknown.")
     return Contents(
-        variables=None, names=names, chromosomes=list(bim["CHR"]), positions=positions, notes=notes
-    )
+        variables=None, names=names, chromosomes=list(bim["CHR"]), positions=positions,
+        alleles=list(zip(bim["COUNTED"], bim["ALT"], strict=True)), notes=notes,
+    )  # fmt: skip

@@ -1,0 +1,150 @@
+"""Which column of a table of results is the statistic."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import log_ndtr
+
+from fncbridge.contracts import Program
+from fncbridge.data import checks
+from fncbridge.errors import InputError
+from fncbridge.reading.table import Table
+from fncbridge.runtime.arrays import Floats
+from fncbridge.runtime.text import listing
+from fncbridge.summaries.columns import called, find
+from fncbridge.summaries.statistics import FARTHEST, SPOKEN, Kind, column_as_z, out_of_range
+
+_STATISTICS: dict[Kind, list[str]] = {
+    "z": ["z", "zscore", "zstat", "zvalue"],
+    "p": ["p", "pvalue", "pval", "pvalues", "pvals"],
+    "log10p": [
+        "log10p",
+        "neglog10p",
+        "neglog10pvalue",
+        "minuslog10p",
+        "mlog10p",
+        "mlogp",
+        "pvaluemlog",
+    ],
+    "chisq": ["chisq", "chi2", "chisquare"],
+}
+EFFECTS = ["beta", "effect", "b", "estimate"]
+_ERRORS = ["se", "stderr", "standarderror", "stderror", "sebeta"]
+USUAL = [
+    name for names in (*_STATISTICS.values(), EFFECTS, _ERRORS, ["logp", "df"]) for name in names
+]
+
+
+@dataclass(frozen=True)
+class Reading:
+    kind: Kind
+    column: Table
+    said: str
+    direct: bool
+    """A test's own result, which outranks one worked out from other columns."""
+
+
+def choose_statistic(table: Table, named: Mapping[str, str], program: Program) -> Reading:
+    if named:
+        return _as_named(table, named)
+    for name, kind in program.statistics.items():
+        for j in called(table, [name]):
+            if not np.isnan(table.values[:, j]).all():
+                return _past_underflow(_single(table, j, kind), table)
+    return _recognised(table)
+
+
+def _past_underflow(reading: Reading, table: Table) -> Reading:
+    """Where a program wrote a p-value of 0, the effect and its error still tell its size."""
+    column, parts = reading.column, called(table, EFFECTS)[:1] + called(table, _ERRORS)[:1]
+    if reading.kind != "p" or len(parts) < 2 or not (zero := column.values[:, 0] == 0).any():
+        return reading
+    cells = list(column.text.get(0) or [None] * len(zero))
+    for row in np.flatnonzero(zero).tolist():
+        effect, error = table.values[row, parts]
+        if abs(effect) > FARTHEST * error > 0 and not (cells[row] or "").lower().count("e-"):
+            exponent, fraction = divmod(log_ndtr(-abs(effect / error)) / np.log(10), 1)
+            cells[row] = f"{2 * 10**fraction:.6f}e{exponent:.0f}"
+    return replace(reading, column=replace(column, text={0: cells}))
+
+
+def _as_named(table: Table, named: Mapping[str, str]) -> Reading:
+    found = {kind: find(table, name, f"--{kind}") for kind, name in named.items()}
+    if "beta" in found:
+        return _ratio(table, found["beta"], found["se"])
+    kind = next(kind for kind in SPOKEN if kind in found)
+    return _single(table, found[kind], kind)
+
+
+def _single(table: Table, column: int, kind: Kind) -> Reading:
+    said = f"the {SPOKEN[kind]} in column {table.names[column]!r}"
+    found = table.columns([column])
+    if kind == "log10p" and _is_log(table, column):
+        found = replace(found, values=-found.values)
+    return Reading(kind, found, said, direct=kind != "chisq")
+
+
+def _is_log(table: Table, column: int) -> bool:
+    """METAL's logarithm of p, which is negative."""
+    return table.names[column] == "log(P)"
+
+
+def _ratio(table: Table, effect: int, error: int) -> Reading:
+    both = table.columns([effect, error])
+    checks.require_numbers(both, "Name columns of numbers with --beta and --se.")
+    if (negative := (both.values < 0) & [False, True]).any():
+        raise InputError(f"{checks.first_cell(both, negative)} is negative. Check --beta and --se.")
+    z = both.values[:, :1] / np.where(both.values[:, 1:] > 0, both.values[:, 1:], np.nan)
+    column = replace(both.columns([0]), names=[" / ".join(both.names)], values=z, text={})
+    return Reading(
+        "z", column, "column {!r} over its standard error {!r}".format(*both.names), False
+    )
+
+
+def _recognised(table: Table) -> Reading:
+    found = [_single(table, j, k) for k, keys in _STATISTICS.items() for j in called(table, keys)]
+    found += [_single(table, j, "log10p") for j in called(table, ["logp"]) if _is_log(table, j)]
+    if any((table.values[:, j] > 1).any() for j in called(table, ["df"])):
+        found = [reading for reading in found if reading.kind != "chisq"]
+    if not any(reading.direct for reading in found):
+        errors = called(table, _ERRORS)
+        found += [_ratio(table, j, k) for j in called(table, EFFECTS) for k in errors]
+    found = [reading for reading in found if not np.isnan(reading.column.values).all()] or found
+    if not found:
+        raise InputError(
+            "Name the column of z-scores with --z, or of p-values with --p; or use --log10p, "
+            f"--chisq or --beta with --se. {table.source} has "
+            f"{listing([*table.names, *table.passed_over], 12)}."
+        )
+    found = [reading for reading in found if reading.direct] or found
+    # A p-value that was rounded to zero has lost what its logarithm kept.
+    first, *rest = sorted(found, key=lambda r: r.kind == "p" and bool((r.column.values == 0).any()))
+    for other in rest:
+        if not _agree(first, other):
+            raise InputError(
+                f"In {table.source}, {first.said} and {other.said} disagree. Name the one to use "
+                "with --z, --p, --log10p or --chisq, or with --beta and --se."
+            )
+    return first
+
+
+def _agree(first: Reading, second: Reading) -> bool:
+    """Whether nearly all rows give about the same z, be the p-values two-sided or one-sided."""
+    if any(out_of_range(each.column.values, each.kind).any() for each in (first, second)):
+        return False
+    every = max(len(first.column.values) // 100_000, 1)
+
+    def z_of(reading: Reading, two_sided: bool) -> Floats:
+        values = reading.column.values[::every]
+        values = np.where((values == 0) & (reading.kind == "p"), np.nan, values)
+        return np.abs(
+            column_as_z(replace(reading.column, values=values, text={}), reading.kind, two_sided)[0]
+        )
+
+    def close(a: Floats, b: Floats) -> bool:
+        both = np.isfinite(a) & np.isfinite(b)
+        near = np.abs(a[both] - b[both]) <= 0.1 + 0.1 * np.maximum(a[both], b[both])
+        return bool(near.sum() >= 0.95 * len(near))
+
+    return any(close(z_of(first, sides), z_of(second, sides)) for sides in (True, False))
