@@ -1,0 +1,154 @@
+"""Statistics matched with an LD panel: by name or position, and by allele."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fncbridge.errors import InputError
+from fncbridge.reading.grid import Wanted
+from fncbridge.reading.table import Table
+from fncbridge.runtime.arrays import Bools, Ints, Singles
+from fncbridge.runtime.text import counted, listing
+from fncbridge.summaries.panel import Panel, read_panel
+
+MOST_MARKERS = 25_000
+_COMPLEMENT = str.maketrans("ACGT", "TGCA")
+_STRAND = "on the other strand"
+_AMBIGUOUS = "ambiguous by strand (A/T or C/G), and assumed to be on the same one"
+_REGION = re.compile(r"(\S+):(\d+)-(\d+)")
+
+
+@dataclass(frozen=True)
+class Aligned:
+    rows: Ints
+    """The statistics that the panel has, in the order of their positions."""
+    correlations: Singles
+    """Between those, for their own alleles."""
+    samples: int | None
+    notes: list[str]
+
+
+def in_region(loci: pd.DataFrame | None, region: str) -> Bools:
+    if not (found := _REGION.fullmatch(str(region).replace(",", "").strip())):
+        raise InputError(f"Write a region as CHR:FROM-TO, as in 7:1000-5000, not {region!r}.")
+    if loci is None:
+        raise InputError("--region needs a chromosome and a position in the table of statistics.")
+    names = loci["chromosome"].cat.categories
+    on_it = loci["chromosome"].isin([n for n in names if _chromosome(n) == _chromosome(found[1])])
+    within = loci["position"].between(int(found[2]), int(found[3])).fillna(False)
+    if not (inside := (on_it & within).to_numpy(bool)).any():
+        raise InputError(
+            f"No statistic lies in {region}. Check its build; the chromosomes are {listing(names)}."
+        )
+    return inside
+
+
+def align(ld: Any, statistics: Table, names: list[str], present: Bools) -> Aligned:
+    """`statistics.subset` says where its rows stood in the whole table."""
+    if (count := int(present.sum())) > MOST_MARKERS:
+        raise InputError(
+            f"--ld takes one region of at most {MOST_MARKERS:,} markers, and there are {count:,}. "
+            "Choose one with --region CHR:FROM-TO."
+        )
+    places = _places(statistics.loci, len(names))
+    known = {*names, *places} - {None}
+
+    def needed(called: Sequence[str], chromosomes: Sequence[str], at: Sequence[float]) -> Ints:
+        theirs = zip(called, map(_chromosome, chromosomes), at, strict=True)
+        return np.flatnonzero([n in known or (c, p) in known for n, c, p in theirs])
+
+    panel = read_panel(ld, Wanted(variables=needed))
+    match = _by_name_or_position if panel.table.named else _in_order
+    markers, signs, note = match(panel, statistics, names, present)
+    rows = np.flatnonzero(present & (markers >= 0))
+    if len(rows) < 2:
+        raise InputError(
+            f"{panel.table.source} has {counted(len(rows), 'marker')} of the statistics, which are "
+            f"{listing(names, 3)}. Check that their names or positions, and alleles, agree."
+        )
+    if statistics.loci is not None:
+        loci = statistics.loci.iloc[rows].reset_index()
+        rows = rows[loci.sort_values(["chromosome", "position"], kind="stable").index]
+    correlations, notes = panel.correlations(markers[rows])
+    turns = signs[rows].astype(np.float32)
+    correlations *= turns
+    correlations *= turns[:, None]
+    return Aligned(rows, correlations, panel.samples, [note, *notes])
+
+
+def _chromosome(name: object) -> str:
+    return str(name).upper().removeprefix("CHR").replace("23", "X")
+
+
+def _places(loci: pd.DataFrame | None, count: int) -> list[Hashable]:
+    if loci is None:
+        return [None] * count
+    pairs = zip(map(_chromosome, loci["chromosome"]), loci["position"], strict=True)
+    return [None if at is pd.NA or at == 0 else (chromosome, at) for chromosome, at in pairs]
+
+
+def _in_order(
+    panel: Panel, statistics: Table, names: list[str], present: Bools
+) -> tuple[Ints, Ints, str]:
+    size, source = len(panel.table.names), panel.table.source
+    stood, whole = statistics.subset or (np.arange(len(names)), len(names))
+    choices = {int(present.sum()): present.cumsum() - 1, len(names): np.arange(len(names))}
+    if (markers := (choices | {whole: stood}).get(size)) is None:
+        raise InputError(
+            f"{source} has {size:,} unnamed markers, and there are {len(names):,} statistics. "
+            "Give the genotypes or a labelled matrix, or make both of the same markers."
+        )
+    note = (
+        f"{source} names neither markers nor alleles. It is assumed to be in the order of the "
+        "statistics, and to count the alleles that their effects are for."
+    )
+    return np.where(panel.usable[markers], markers, -1), np.ones(len(names), np.int64), note
+
+
+def _by_name_or_position(
+    panel: Panel, statistics: Table, names: list[str], present: Bools
+) -> tuple[Ints, Ints, str]:
+    table, lookup = panel.table, defaultdict[Hashable, list[int]](list)
+    theirs = table.alleles or [("", "")] * len(table.names)
+    places = _places(table.loci, len(table.names))
+    for j in np.flatnonzero(panel.usable).tolist():
+        bare = table.names[j].rpartition(f"_{theirs[j][0]}")[0] if theirs[j][0] else None
+        for label in {table.names[j], bare or None, places[j]} - {None}:
+            lookup[label].append(j)
+    ours = statistics.alleles or [("", "")] * len(names)
+    markers, signs = np.full(len(names), -1), np.ones(len(names), np.int64)
+    counts, own_places = Counter[str](), _places(statistics.loci, len(names))
+    for row in np.flatnonzero(present).tolist():
+        candidates = lookup.get(names[row], []) + lookup.get(own_places[row], [])
+        fits = [(j, *found) for j in candidates if (found := _turn(ours[row], theirs[j]))]
+        if not fits:
+            counts["with other alleles" if candidates else "absent or constant there"] += 1
+            continue
+        markers[row], signs[row], remarks = min(fits, key=lambda fit: _STRAND in fit[2])
+        counts.update(remarks)
+    told = ", ".join(f"{count:,} {what}" for what, count in counts.items())
+    matched = f"{(markers >= 0).sum():,} of {counted(int(present.sum()), 'marker')}"
+    return markers, signs, f"Matched {matched} with {table.source}{told and ': '}{told}."
+
+
+def _turn(ours: Iterable[str], theirs: Iterable[str]) -> tuple[int, list[str]] | None:
+    """The sign that makes the panel count our allele, and what to say; None if none does."""
+    (effect, other), (first, second) = (
+        [allele.upper() for allele in both] for both in (ours, theirs)
+    )
+    if not (effect and first):
+        return 1, ["without alleles on one side, and assumed to count the same one"]
+    ambiguous = effect.translate(_COMPLEMENT) == other or first.translate(_COMPLEMENT) == second
+    for remarks in ([], [_STRAND]):
+        for sign, pair in ((1, (first, second)), (-1, (second, first))):
+            both = [(a, b) for a, b in zip((effect, other), pair, strict=True) if a and b]
+            if all(a == b for a, b in both):
+                remarks = remarks + ["reversed"] * (sign < 0) + [_AMBIGUOUS] * ambiguous
+                return sign, remarks
+        effect, other = (allele.translate(_COMPLEMENT)[::-1] for allele in (effect, other))
+    return None

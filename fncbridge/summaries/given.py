@@ -1,0 +1,105 @@
+"""The statistics that `screen` was given: checked, named, and as z."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import compress
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fncbridge.data import checks
+from fncbridge.errors import InputError
+from fncbridge.reading.frames import as_table
+from fncbridge.reading.table import Table, numbered
+from fncbridge.runtime.arrays import Bools, Floats
+from fncbridge.runtime.text import counted
+from fncbridge.summaries.alignment import in_region
+from fncbridge.summaries.statistics import Kind, column_as_z, out_of_range, require_in_range
+from fncbridge.summaries.tables import extra
+
+_FEWEST = 5
+
+
+@dataclass(frozen=True)
+class Given:
+    table: Table
+    kind: Kind
+    names: list[str]
+    present: Bools
+    z: Floats
+    """For every row, present or not."""
+    signed: bool
+    notes: list[str]
+
+    @classmethod
+    def of(
+        cls, statistics: Any, kind: Kind, sided: str, names: Sequence[str] | None,
+        missing: str, region: str | None,
+    ) -> "Given":  # fmt: skip
+        table = _as_table(statistics, kind)
+        names = _names(table, names)
+        if region is not None:
+            inside = in_region(table.loci, region)
+            loci = None if table.loci is None else table.loci[inside]
+            alleles = table.alleles and list(compress(table.alleles, inside))
+            table = replace(table.rows(np.flatnonzero(inside)), loci=loci, alleles=alleles)
+            names = list(compress(names, inside))
+        present, notes = _check(table, kind, missing)
+        signs = extra(table, "sign")
+        if sided != "two" and signs is None and (kind == "chisq" or table.origin.get("program")):
+            raise InputError(
+                f"{'A chi-square' if kind == 'chisq' else 'This test'} has no sign, so it cannot "
+                "be one-sided. Leave out --sided."
+            )
+        z, zeros = column_as_z(table, kind, sided == "two" or signs is not None)
+        if zeros:
+            count = counted(zeros, "p-value")
+            notes.append(f"{count} of exactly 0 went first, tied at z = {np.nanmax(z):.3g}.")
+        signed = signs is not None or kind == "z"
+        return cls(table, kind, names, present, z if signs is None else z * signs, signed, notes)
+
+
+def _as_table(statistics: Any, kind: str) -> Table:
+    table = as_table(statistics, "the statistics", kind)
+    if len(table.names) != 1:
+        raise InputError(f"The statistics must be one column, not {len(table.names)}.")
+    unnamed = isinstance(getattr(statistics, "index", None), pd.RangeIndex)
+    return replace(table, ids=None) if unnamed else table
+
+
+def _names(table: Table, given: Sequence[str] | None) -> list[str]:
+    if given is None:
+        return table.ids or numbered(len(table.values))
+    if len(given) != len(table.values):
+        raise InputError(f"There are {len(table.values)} statistics and {len(given)} names.")
+    return [str(name) for name in given]
+
+
+def _check(table: Table, kind: Kind, missing: str) -> tuple[Bools, list[str]]:
+    """Which statistics are present, and what the user should know about them."""
+    checks.require_numbers(table, "Name the column of statistics with --z or --p.")
+    values, absent, notes = table.values, np.isnan(table.values), []
+    if absent.any():
+        if missing == "error":
+            raise InputError(
+                f"{checks.first_cell(table, absent)} is missing. Fill it in, or set such rows "
+                "aside with --missing drop (missing= in Python)."
+            )
+        notes.append(f"Set aside {counted(int(absent.sum()), 'missing statistic')}.")
+    if (~absent).sum() < _FEWEST:
+        raise InputError(
+            f"At least {_FEWEST} statistics are needed, and {table.source} has "
+            f"{(~absent).sum()}: signals are counted from the ranks between 1 and p/2."
+        )
+    require_in_range(table, kind)
+    if kind == "z" and not out_of_range(values, "p").any():
+        notes.append('Every z lies between 0 and 1. If these are p-values, use --p (kind="p").')
+    elif kind == "z" and not (values < 0).any():
+        notes.append(
+            "No z is negative. That is fine for absolute values, but if these are chi-squares or "
+            "-log10 p-values, the result is wrong: use --chisq or --log10p (kind= in Python)."
+        )
+    if table.ids is not None and len(set(table.ids)) < len(table.ids):
+        notes.append("Some names occur more than once; each row counts as a variable of its own.")
+    return ~absent[:, 0], notes

@@ -1,0 +1,110 @@
+"""An LD panel: genotypes, a matrix of correlations, or a table of all their pairs."""
+
+import os
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fncbridge.data import checks
+from fncbridge.data.samples import take_ids
+from fncbridge.data.square import as_square, require_symmetric
+from fncbridge.errors import InputError
+from fncbridge.reading.formats import read_table
+from fncbridge.reading.grid import Format, Wanted
+from fncbridge.reading.plugged import object_as_table
+from fncbridge.reading.table import Table
+from fncbridge.runtime.arrays import Bools, Ints, Singles
+from fncbridge.runtime.memory import require_memory
+from fncbridge.summaries.columns import called
+
+_SQUARED = "Give the signed correlation r, as plink --r square writes it, or the genotypes."
+_FEWEST_SAMPLES = 10
+
+
+@dataclass(frozen=True)
+class Panel:
+    table: Table
+    """It has a column for each marker."""
+    samples: int | None
+    """None for a matrix of correlations."""
+
+    @property
+    def usable(self) -> Bools:
+        """The markers that vary."""
+        values = self.table.values
+        if self.samples is None:
+            return np.asarray(np.abs(values.diagonal()) > 0)
+        return np.asarray(np.fmax.reduce(values) > np.fmin.reduce(values))
+
+    def correlations(self, markers: Ints) -> tuple[Singles, list[str]]:
+        count, source = len(markers), self.table.source
+        require_memory(12 * count**2, f"The LD of {count:,} markers", "Choose a smaller --region")
+        if self.samples is None:
+            matrix = self.table.values[np.ix_(markers, markers)].astype(np.float32)
+            if np.isnan(matrix).any():
+                raise InputError(f"{source} lacks some correlations. Give the genotypes instead.")
+            return matrix, []
+        genotypes = self.table.values[:, markers]
+        gaps = int(np.isnan(genotypes).sum())
+        genotypes = np.nan_to_num(genotypes - np.nanmean(genotypes, axis=0))
+        units = (genotypes / np.linalg.norm(genotypes, axis=0)).astype(np.float32)
+        note = f"Filled {gaps:,} missing genotypes of {source} with the markers' means."
+        return units.T @ units, [note] * bool(gaps)
+
+
+def read_panel(given: Any, wanted: Wanted) -> Panel:
+    if isinstance(given, str | os.PathLike):
+        table = read_table(os.fspath(given), Format(), wanted)
+    else:
+        table = object_as_table(given, "ld")
+        if isinstance(given, pd.DataFrame):
+            named = not isinstance(given.columns, pd.RangeIndex)
+            ids = None if isinstance(given.index, pd.RangeIndex) else table.ids
+            table = replace(table, named=named, ids=ids)
+    if len(ends := called(table, ["SNP_A", "SNP_B", "ID_A", "ID_B"])) == 2:
+        return Panel(_from_pairs(table, ends), None)
+    if table.oriented or not _is_square(table):
+        table = take_ids(table, None, [])
+        checks.require_numbers(table, "An LD panel holds only genotypes, or only correlations.")
+        if len(table.values) < _FEWEST_SAMPLES:
+            raise InputError(f"{table.source} is neither a square matrix nor ten or more samples.")
+        return Panel(table, len(table.values))
+    table = as_square(table, "the LD matrix")
+    require_symmetric(table, "an LD matrix")
+    values = table.values
+    if (np.abs(values.diagonal() - 1) > 0.01)[values.diagonal() != 0].any():
+        raise InputError(f"The diagonal of {table.source} is not 1. Give correlations.")
+    # A matrix from a formula may well be positive throughout, and repeats its entries.
+    if (
+        0 <= np.nanmin(values) < 0.1
+        and len(np.unique(values[:200, :200])) > min(len(values), 200) + 2
+    ):
+        raise InputError(f"{table.source} has no negative entry, so it is r squared. {_SQUARED}")
+    return Panel(replace(table, names=table.ids or table.names, named=bool(table.ids)), None)
+
+
+def _is_square(table: Table) -> bool:
+    (rows, columns), numbers = table.values.shape, table.values[:, -len(table.values) :]
+    return columns - rows in (0, 1) and not (np.abs(numbers) > 1.01).any()
+
+
+def _from_pairs(table: Table, ends: list[int]) -> Table:
+    if not (signed := called(table, ["R", "PHASED_R", "UNPHASED_R"])):
+        raise InputError(f"{table.source} has no column R, and r squared will not do. {_SQUARED}")
+    checks.require_numbers(column := table.columns(signed[:1]))
+    codes, names = pd.factorize(np.array(table.labels(ends[0]) + table.labels(ends[1]), object))
+    first, second = codes.reshape(2, -1)
+    pairs = np.minimum(first, second) * len(names) + np.maximum(first, second)
+    count, needed = len(np.unique(pairs[first != second])), len(names) * (len(names) - 1) // 2
+    if count < needed:
+        raise InputError(
+            f"{table.source} is incomplete: it has {count:,} of the {needed:,} pairs, since PLINK "
+            "leaves out weak and distant ones. Use plink --r square, or give the genotypes."
+        )
+    matrix = np.zeros((len(names), len(names)))
+    matrix[first, second] = matrix[second, first] = column.values[:, 0]
+    np.fill_diagonal(matrix, 0.0)
+    np.fill_diagonal(matrix, np.isnan(matrix).sum(axis=0) < len(names) - 1)
+    return Table(table.source, list(names), matrix)
