@@ -24,6 +24,7 @@ _NARROWEST_WINDOW, _WIDEST_WINDOW, _COLUMNS_PER_EFFECT = 400, 3000, 16
 _ENOUGH_WINDOWS = 20
 _MOVES_PER_CHAIN, _FEWEST_LEGS, _FEWEST_JUMPS = 3_000_000, 25, 8
 _LIABILITIES_PER_MOVE = 20
+_CELLS_PER_LEG, _MOST_ROWS_COUNTED = 100_000, 2000
 _USUAL_EPSILON, _LENGTH_ERROR, _LENGTH_SLACK = 0.1, 0.03, 2
 
 
@@ -49,9 +50,11 @@ def sample(data: Data, prior: Prior, most_sweeps: int | None, context: Context) 
     chains, promise = _warmed_up(data, prior, context)
     budget = math.ceil(most_sweeps / LEG) if most_sweeps else _default_legs(chains[0], data)
     sums, surveyed, windows = np.zeros((CHAINS, 3, p)), np.zeros((3, p)), np.zeros(p)
+    # Large data have taken long enough to read and prepare that further legs hardly show.
+    patience = p * min(data.dof, _MOST_ROWS_COUNTED) / _CELLS_PER_LEG
     kept: list[Draws] = []
     done, error, steady = 0, math.inf, False
-    while done < budget and (error > TOLERANCE or not steady):
+    while done < budget and (error > TOLERANCE or (not steady and done < patience)):
         context.report(label, done, budget)
         legs = min(max(_FIRST_LEGS, done // 2), _LONGEST_ROUND, budget - done)
         rounds = list(context.distribute(advance, (data, prior), [(c, legs) for c in chains]))

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from fncbridge.contracts import Context, Problem, Selection, require_memory
+from fncbridge.contracts import Context, Problem, Selection, Summary, require_memory
 from fncbridge_posterior.model import COUNTS_FROM
 from fncbridge_posterior.options import Options
 
@@ -22,3 +22,8 @@ class Posterior(Options):
         require_memory(4 * n * p + 600 * p, f"The posterior on {p:,} columns", "Filter the columns")
         least = COUNTS_FROM * (self.min_effect or 0) * problem.per_unit(self.effect_unit)
         return answer(pose(problem, least), self, problem.names, problem.sets, context)
+
+    def select_summary(self, summary: Summary, context: Context) -> Selection:
+        from fncbridge_posterior.summary import select
+
+        return select(summary, self, context)

@@ -1,0 +1,142 @@
+"""The posterior from summary statistics: z is about N(R b, v R), and R is the Gram matrix."""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.sparse import csr_array
+
+import fncbridge
+from fncbridge.contracts import Context, Doubt, Floats, Ints, Plot, Selection, Summary
+from fncbridge.report import listing
+from fncbridge_posterior import guard
+from fncbridge_posterior.answer import answer
+from fncbridge_posterior.model import COUNTS_FROM, default_prior
+from fncbridge_posterior.options import Options
+from fncbridge_posterior.posing import Posed
+from fncbridge_posterior.positions import Singles
+from fncbridge_posterior.windows import MOST_COLUMNS_WHOLE, Data, prior_weights
+
+_EXACT, _MOST_PER_VARIANCE, _MOST_SHRINKAGE = 1e-3, 0.05, 0.5
+_ROWS_IF_UNKNOWN = 10_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Linked(Data):
+    """Data without rows."""
+
+    matrix: Singles
+
+    def gram(self, columns: Ints) -> Singles:
+        return self.matrix[np.ix_(columns, columns)]
+
+    def products_among(self, columns: Ints) -> Callable[[int], Singles]:
+        return lambda place: self.matrix[columns[place], columns]
+
+    def products(self, responses: Floats, effects: csr_array) -> Singles:
+        products: Singles = self.xty - effects @ self.matrix
+        return products
+
+
+def select(summary: Summary, options: Options, context: Context) -> Selection:
+    if options.min_effect and (summary.n is None or options.effect_unit != "sd"):
+        raise fncbridge.InputError(
+            "With statistics alone, --min-effect is in standard deviations of the response for one "
+            "of a marker, and needs the number of samples. Give --n, and leave out --effect-unit."
+        )
+    z, n = summary.z, summary.n
+    if n is not None:  # on this scale z is in proportion to a correlation, as the model has it
+        z = z * np.sqrt((n - 1) / (z**2 + n - 2))
+    maybe_own = summary.panel in (None, n)
+    agreement = guard.compare(z, summary.correlations, 0 if maybe_own else 1 / (summary.panel or 1))
+    exact = maybe_own and agreement.shrinkage < _EXACT
+    size = None if exact else summary.panel or n
+    variance = guard.noise_variance(z, summary.correlations, agreement, size) if size else 1.0
+    if (
+        agreement.shrinkage > min(_MOST_PER_VARIANCE * variance, _MOST_SHRINKAGE)
+        or len(agreement.reversed) > guard.MOST_REVERSED
+    ):
+        found = _by_z_alone(summary, options, agreement)
+    else:
+        posed = _posed(summary, z, options, agreement, None if exact else variance)
+        found = _without(answer(posed, options, summary.names, {}, context), agreement, summary)
+    plot = Plot(
+        "Statistics against the LD panel", z, agreement.predicted, "z predicted from the others",
+        "z", "A point far from the line disagrees with the panel.", points=True,
+    )  # fmt: skip
+    details = {**found.details, "ld_shrinkage": agreement.shrinkage, "noise_variance": variance}
+    return replace(found, plots=[*found.plots, plot], details=details)
+
+
+def _posed(
+    summary: Summary,
+    z: Floats,
+    options: Options,
+    agreement: guard.Agreement,
+    variance: float | None,
+) -> Posed:
+    """Without a `variance` the correlations are the study's own, and with n the model is exact."""
+    p, n = len(z), summary.n or max(_ROWS_IF_UNKNOWN, round(10 * np.max(z**2)))
+    unit, shrinkage = np.sqrt(variance or 1.0), agreement.shrinkage if variance else 0.0
+    matrix = summary.correlations * np.float32((n - 1) * (1 - shrinkage))
+    np.fill_diagonal(matrix, n - 1)
+    weights = np.ones(p) if summary.weights is None else summary.weights.copy()
+    weights[agreement.reversed] = 0  # so that its z has no say
+    data = _Linked(
+        matrix=matrix, whole_gram=matrix if p <= MOST_COLUMNS_WHOLE else None,
+        rows=np.empty((p, 0), np.float32), y=np.empty(0), yty=n - 1.0, dof=n - 1.0,
+        xty=(z * np.sqrt(n - 1) / unit).astype(np.float32), scales=np.ones(p),
+        least=np.full(p, COUNTS_FROM * (options.min_effect or 0) / unit, np.float32),
+        **prior_weights(weights, p),
+    )  # fmt: skip
+    prior = default_prior(n, p)._replace(known_noise=bool(variance or summary.n is None))
+    if summary.n is None:
+        return Posed(data, prior, None)
+    remark = "Effects are in standard deviations of the response for one of the marker."
+    return Posed(data, prior, lambda _: float(unit), remark)
+
+
+def _without(found: Selection, agreement: guard.Agreement, summary: Summary) -> Selection:
+    """The reversed markers are not judged."""
+    if not agreement.reversed:
+        return found
+    assert found.ranking is not None
+    assert found.fnp is not None
+    judged = ~np.isin(np.arange(len(summary.z)), agreement.reversed)
+    note = (
+        f"The sign of {listing(summary.names[j] for j in agreement.reversed)} contradicts the "
+        "neighbours', so the allele is probably reversed. Such markers were set aside and are not "
+        "judged. Check their alleles, and run again."
+    )
+    return replace(
+        found,
+        selected=found.selected[judged[found.selected]],
+        notes=(note, *found.notes),
+        ranking=found.ranking[judged[found.ranking]],
+        fnp=found.fnp[np.append(True, judged[found.ranking])],
+        columns={name: np.where(judged, v, np.nan) for name, v in found.columns.items()},
+    )
+
+
+def _by_z_alone(summary: Summary, options: Options, agreement: guard.Agreement) -> Selection:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", fncbridge.FncWarning)
+        plain = fncbridge.screen(summary.z, options.epsilon, jobs=1)
+    seen = "the statistics and the LD panel disagree far more than the panel's size explains"
+    if agreement.reversed:
+        seen += f", most at {listing((summary.names[j] for j in agreement.reversed), 3)}"
+    cure = (
+        "check the alleles and the genome build, and give --ld as genotypes from the study's own "
+        "population"
+    )
+    return Selection(
+        plain.selected,
+        at=lambda epsilon: plain.at(epsilon).selected,
+        ranking=np.argsort(-np.abs(summary.z), kind="stable"),
+        doubts=[Doubt("ld", seen, cure)],
+        sentences=[
+            "There are no credible sets, which this panel would make false. The list is FNC-Reg's, "
+            "by |z| alone, so it holds the markers linked to a signal along with the signal."
+        ],
+    )
