@@ -14,8 +14,14 @@ from fncbridge.runtime.arrays import shortest_list
 
 
 def run_selector(part: Part[Selector], problem: Problem, context: Context) -> Selection:
+    part.require_family(problem.family)
+    with part.blame():
+        found = part.instance.select(replace(problem, y=problem.y.copy()), context)
+    return checked_selection(found, part, problem.x.shape[1], len(problem.sets))
+
+
+def checked_selection(found: object, part: Part[Selector], p: int, sets: int) -> Selection:
     """The answer, with `at` filled in wherever the method has an epsilon."""
-    p = problem.x.shape[1]
 
     def positions(given: object) -> Ints:
         with part.blame():
@@ -31,9 +37,6 @@ def run_selector(part: Part[Selector], problem: Problem, context: Context) -> Se
         with part.blame():
             return positions(at(epsilon))
 
-    part.require_family(problem.family)
-    with part.blame():
-        found: object = part.instance.select(replace(problem, y=problem.y.copy()), context)
     if not isinstance(found, Selection):
         raise part.broke(f"returned a {type(found).__name__} in place of a Selection")
     if isinstance(found, Fit):
@@ -49,10 +52,10 @@ def run_selector(part: Part[Selector], problem: Problem, context: Context) -> Se
             sets=[replace(each, members=positions(each.members)) for each in found.sets],
         )
         _check_extras(found, p, part)
-    if problem.sets and not (found.set_tests and set(found.set_tests) <= set(SET_COLUMNS)):
+    if sets and not (found.set_tests and set(found.set_tests) <= set(SET_COLUMNS)):
         raise part.broke(f"returned set_tests that are not among {', '.join(SET_COLUMNS)}")
     for name, values in found.set_tests.items():
-        part.checked(values, (len(problem.sets),), f"a {name} for each set")
+        part.checked(values, (sets,), f"a {name} for each set")
     if found.fnp is None:
         return found
     if found.ranking is None:

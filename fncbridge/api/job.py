@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from fncbridge.api.answers import run_selector
-from fncbridge.api.request import make_method, method_settings
+from fncbridge.api.request import make_method, method_settings, require_weights
 from fncbridge.contracts import Problem, Selection, Selector
 from fncbridge.data.dataset import Dataset
 from fncbridge.data.variable_sets import MatchedSets, Sets
@@ -42,8 +42,7 @@ class Request:
         part.require_family(choices.family)
         if sets is not None and not getattr(part.instance, "tests_sets", False):
             raise InputError(f"The method {part.name!r} does not test sets. Use fnc or posterior.")
-        if choices.prior_weights is not None and not getattr(part.instance, "takes_weights", False):
-            raise InputError(f"The method {part.name!r} takes no prior weights. Use posterior.")
+        require_weights(part, choices.prior_weights)
         settings = method_settings(part, isinstance(method, str))
         return cls(part, settings, stated.get("epsilon"), choices, sets)
 
@@ -72,7 +71,7 @@ class Request:
         record = make_record(
             found, draft, about_sets, epsilon=own if found.at else None, settings=settings,
             association_pvalue=association, set_tests=self._set_tests(problem, found),
-            doubts=find_doubts(draft, context),
+            doubts=[*find_doubts(draft, context), *found.doubts],
         )  # fmt: skip
         return Result(record, self.epsilon or record.epsilon)
 

@@ -30,6 +30,11 @@ def make_method(method: object, options: Options, stated: Mapping[str, Any]) -> 
     return create("selector", method, {k: v for k, v in shared.items() if k in accepted} | own)
 
 
+def require_weights(part: Part[Selector], weights: object) -> None:
+    if weights is not None and not getattr(part.instance, "takes_weights", False):
+        raise InputError(f"The method {part.name!r} takes no prior weights. Use posterior.")
+
+
 def _may_have_epsilon(method: object) -> bool:
     made_by = find("selector", method).factory if isinstance(method, str) else method
     return bool(getattr(made_by, "has_epsilon", True))

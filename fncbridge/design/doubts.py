@@ -1,14 +1,8 @@
 """An assumption that the data fail."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
-
-@dataclass(frozen=True)
-class Doubt:
-    kind: str
-    seen: str
-    cure: str
+from fncbridge.contracts import Doubt
 
 
 def lead(doubts: Sequence[Doubt]) -> str:

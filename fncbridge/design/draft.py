@@ -1,6 +1,5 @@
 """What the steps pass along: the data as they stand, and what was done to them."""
 
-import os
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property, partial
@@ -18,7 +17,7 @@ from fncbridge.errors import InputError
 from fncbridge.families.base import Family
 from fncbridge.families.choice import family_named
 from fncbridge.reading.table import Table
-from fncbridge.report.calls import GIVEN
+from fncbridge.report.calls import stated
 from fncbridge.runtime.arrays import Bools, Floats
 from fncbridge.runtime.options import one_of
 from fncbridge.runtime.text import counted, listing
@@ -83,8 +82,8 @@ class Draft:
     @property
     def settings(self) -> dict[str, Any]:
         """The arguments that make the same choices, where they are not the defaults."""
-        stated = {name: _stated(value) for name, value in vars(self.choices).items()}
-        changed = {name: value for name, value in stated.items() if value != getattr(Choices, name)}
+        chosen = {name: stated(value) for name, value in vars(self.choices).items()}
+        changed = {name: value for name, value in chosen.items() if value != getattr(Choices, name)}
         return changed | dict(self.data.classes)
 
     def role(self, name: str) -> Any:
@@ -151,9 +150,3 @@ class Draft:
     def warnings(self) -> tuple[str, ...]:
         about_the_fit = (*self.columns.warnings, *self.family.warnings(self.problem))
         return (*self.data.warnings, *self.notes, *about_the_fit)
-
-
-def _stated(choice: object) -> object:
-    if isinstance(choice, os.PathLike):
-        return os.fspath(choice)
-    return choice if choice is None or np.isscalar(choice) else GIVEN

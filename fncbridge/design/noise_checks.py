@@ -5,8 +5,8 @@ from functools import partial
 import numpy as np
 from scipy.special import stdtrit
 
+from fncbridge.contracts import Doubt
 from fncbridge.data.dataset import has_two_values, places, response_of
-from fncbridge.design.doubts import Doubt
 from fncbridge.design.draft import Draft
 from fncbridge.design.noise import (
     LENIENT,

@@ -10,11 +10,11 @@ import pandas as pd
 from scipy.sparse.csgraph import connected_components
 from scipy.special import fdtrc
 
+from fncbridge.contracts import Doubt
 from fncbridge.data.checks import is_constant, missing_cells
 from fncbridge.data.covariates import GROUP_NAME
 from fncbridge.data.dataset import Dataset
 from fncbridge.design.columns import standardise_in_place
-from fncbridge.design.doubts import Doubt
 from fncbridge.design.draft import Draft
 from fncbridge.design.noise import find_noise, normal_scores
 from fncbridge.reading.table import ID_NAME, Table, labels_table

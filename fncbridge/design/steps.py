@@ -6,9 +6,9 @@ After any of them, `Draft.problem` has the columns distinct, free of covariates 
 from collections.abc import Callable
 from dataclasses import replace
 
+from fncbridge.contracts import Doubt
 from fncbridge.data.weights import weights_for
 from fncbridge.design.dependence import allow_for_earlier_adjustment, count_repeats_once
-from fncbridge.design.doubts import Doubt
 from fncbridge.design.draft import Draft
 from fncbridge.design.noise_checks import noise_doubts
 from fncbridge.design.related import pair_relatives, whiten_related

@@ -65,6 +65,14 @@ class Fit(Selection):
         """Whether the response was shown to be related to the predictors as a whole."""
         return self.association_pvalue is not None and self.association_pvalue <= LEVEL
 
+    @property
+    def looks_filtered(self) -> bool:
+        """Whether bare statistics lack the small ones, which are two thirds of any noise."""
+        small = np.mean(self.cutoff.strength < 1)
+        return (
+            self.samples is None and self.cutoff.calibration.null == "normal" and bool(small < 0.05)
+        )
+
     def warnings(self, epsilon: float) -> list[str]:
         cutoff, calibration = self.cutoff, self.cutoff.calibration
         count, p = len(cutoff.selected(epsilon)), len(cutoff.strength)
@@ -77,7 +85,13 @@ class Fit(Selection):
                 f"that {count / p:.0%} of the variables have to stay. More samples or a larger "
                 "minimum effect would shorten the list."
             )
-        if calibration.s_hat > 0.4 * p:
+        if self.looks_filtered:
+            found.append(
+                "The table looks filtered to its top hits: almost none of its statistics is small. "
+                "Signals are counted against all that was tested, so this list and its p-values "
+                "mean nothing. Give the whole table."
+            )
+        elif calibration.s_hat > 0.4 * p:
             found.append(
                 f"About {calibration.s_hat / p:.0%} of the variables look like signals. The method "
                 "assumes few, and cannot count past half. Check for confounding or batch effects."

@@ -1,13 +1,23 @@
 """The Python call that repeats a run."""
 
+import os
 from collections.abc import Mapping
 from typing import Any
+
+import numpy as np
 
 from fncbridge.report.serialising import strict
 
 GIVEN = "(given in Python)"
 """Stands in the settings for an array, which a call then names by its keyword."""
 _READER_DEFAULTS = {"transpose": False, "skip_rows": 0, "missing": "error"}
+
+
+def stated(argument: object) -> object:
+    """As the settings keep it."""
+    if isinstance(argument, os.PathLike):
+        return os.fspath(argument)
+    return argument if argument is None or np.isscalar(argument) else GIVEN
 
 
 def python_call(
@@ -17,17 +27,17 @@ def python_call(
     arrays: str = "X, y",
 ) -> str:
     """`data` are a dataset's settings. Without a file among them, `arrays` stands for the data."""
-    stated = {
+    given = {
         name: value
         for name, value in data.items()
         if value not in (None, []) and value != _READER_DEFAULTS.get(name)
     }
-    if file := stated.pop("file", None):
-        reader = "read_responses" if "responses" in stated else "read_data"
-        first = [_call(f"fncbridge.{reader}", [repr(file)], stated)]
+    if file := given.pop("file", None):
+        reader = "read_responses" if "responses" in given else "read_data"
+        first = [_call(f"fncbridge.{reader}", [repr(file)], given)]
     else:
-        first = [arrays, *["adjust=covariates"] * bool(stated.pop("adjust", None))]
-        options = {**stated, **options}
+        first = [arrays, *["adjust=covariates"] * bool(given.pop("adjust", None))]
+        options = {**given, **options}
     return _call(function, first, options)
 
 

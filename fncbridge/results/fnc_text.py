@@ -22,6 +22,8 @@ def finding(result: Listing, fit: Fit, *, markers: bool) -> list[Block]:
     """`markers` says that the variables have places in a genome."""
     if fit.cutoff.calibration.null == "unknown":
         return ["The evidence cannot be judged, because the null of this statistic is not known."]
+    if fit.looks_filtered:
+        return ["The evidence cannot be judged, because the table looks filtered."]
     blocks: list[Block] = [_evidence(result, fit)]
     if not result.doubts:  # which void the promise, and have a next step of their own
         advice = f"{_promise(result, fit)} {_next_step(result, fit)}".strip()

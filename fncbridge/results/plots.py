@@ -110,6 +110,9 @@ def own(record: Record, result: Listing, plot: Plot, ax: Axes) -> Axes:
     """A plot that the method described."""
     if isinstance(plot.y, str):
         by_position(ax, record, result.to_frame()[plot.y], result.selected)
+    elif plot.points:
+        axes_for(ax).axline((0, 0), slope=1, color="0.6", linewidth=1)
+        ax.plot(np.asarray(plot.x), plot.y, ".", color=_BLUE)
     else:
         axes_for(ax).plot(np.asarray(plot.x), plot.y, color=_BLUE)
     texts = {"title": plot.title, "xlabel": plot.x_label, "ylabel": plot.y_label}

@@ -8,9 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fncbridge.contracts import Selection
+from fncbridge.contracts import Doubt, Selection
 from fncbridge.design.copies import by_column, expand
-from fncbridge.design.doubts import Doubt
 from fncbridge.design.draft import Draft
 from fncbridge.fnc.fit import Fit
 from fncbridge.runtime.arrays import Floats, Ints
@@ -113,7 +112,7 @@ def make_record(found: Selection, draft: Draft, notes: Sequence[str], **rest: An
         fitted_as=draft.columns.fitted_as,
         found=replace(
             found,
-            columns=_in_user_units(found.columns, draft),
+            columns=_of_the_user(found.columns, draft),
             details={**found.details, **draft.details},
         ),
         min_correlations=[float(np.abs(within).min()) for within in correlations],
@@ -123,9 +122,17 @@ def make_record(found: Selection, draft: Draft, notes: Sequence[str], **rest: An
     )
 
 
-def _in_user_units(fitted: Mapping[str, Floats], draft: Draft) -> dict[str, Floats]:
-    fitted_as, scale = draft.columns.fitted_as, draft.columns.scale
-    columns = {name: by_column(values, fitted_as) for name, values in fitted.items()}
+def _of_the_user(fitted: Mapping[str, Floats], draft: Draft) -> dict[str, Floats]:
+    columns = {name: by_column(values, draft.columns.fitted_as) for name, values in fitted.items()}
+    columns = in_user_units(columns, draft.columns.scale)
+    if draft.family.ratio:
+        with np.errstate(over="ignore"):
+            for log in filter(columns.__contains__, RATIO_ENDINGS):
+                columns[draft.family.ratio + RATIO_ENDINGS[log]] = np.exp(columns[log])
+    return columns
+
+
+def in_user_units(columns: dict[str, Floats], scale: Floats) -> dict[str, Floats]:
     divisors = dict.fromkeys(("estimate", "initial_estimate", "ci_low", "ci_high"), scale)
     divisors |= {"se": np.abs(scale), "z": np.sign(scale)}
     for name in columns.keys() & divisors.keys():
@@ -133,8 +140,4 @@ def _in_user_units(fitted: Mapping[str, Floats], draft: Draft) -> dict[str, Floa
     if {"ci_low", "ci_high"} <= columns.keys():  # a mirror image turns its interval round
         ends = columns["ci_low"], columns["ci_high"]
         columns["ci_low"], columns["ci_high"] = np.minimum(*ends), np.maximum(*ends)
-    if draft.family.ratio:
-        with np.errstate(over="ignore"):
-            for log in filter(columns.__contains__, RATIO_ENDINGS):
-                columns[draft.family.ratio + RATIO_ENDINGS[log]] = np.exp(columns[log])
     return columns

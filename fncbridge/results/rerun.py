@@ -26,6 +26,8 @@ def call(settings: Mapping[str, Any], has_sets: bool, responses: list[str] | Non
     changed = {name: value for name, value in options.items() if value != usual.get(name)}
     if screening:
         statistics = "statistics"
+        if changed.get("calibrator") == "LinkedDraws":
+            del changed["calibrator"]
         if changed.get("calibrator") == "GivenDraws":
             del changed["calibrator"]
             statistics += ", null=null"

@@ -9,9 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fncbridge.contracts import Plot, Selection, VariableSet
+from fncbridge.contracts import Doubt, Plot, Selection, VariableSet
 from fncbridge.design.copies import first_members
-from fncbridge.design.doubts import Doubt
 from fncbridge.errors import InputError, describe
 from fncbridge.fnc.calibration import Calibration, NullBand, normal_standout
 from fncbridge.fnc.cutoff import Cutoff

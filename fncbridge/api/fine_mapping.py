@@ -1,0 +1,154 @@
+"""`screen` with a method that sets the statistics of one region against an LD panel."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+from scipy.special import ndtri
+
+from fncbridge.api.answers import checked_selection
+from fncbridge.api.request import make_method, method_settings, require_weights
+from fncbridge.contracts import Context, Floats, Ints, Summary
+from fncbridge.data.weights import weights_for
+from fncbridge.design.copies import by_column, pooled
+from fncbridge.errors import InputError
+from fncbridge.registry import Part
+from fncbridge.report import versions
+from fncbridge.results.record import Record, in_user_units
+from fncbridge.runtime.arrays import Singles
+from fncbridge.runtime.options import whole
+from fncbridge.runtime.text import counted, listing
+from fncbridge.settings import Settings
+from fncbridge.summaries.alignment import Aligned, align
+from fncbridge.summaries.given import Given
+from fncbridge.summaries.tables import extra
+
+_SAME_R, _SAME_Z = 1e-5, 1e-3
+
+
+def by_method(
+    settings: Settings, arguments: Mapping[str, Any]
+) -> Callable[[Given, Settings, Mapping[str, Any], Context], Record]:
+    """Refuses what it can before any file is read."""
+    stated = settings.changed()
+    if settings.calibrator == "independent":
+        del stated["calibrator"]
+    part = make_method(arguments["method"], arguments["method_options"], stated)
+    if not hasattr(part.instance, "select_summary"):
+        raise InputError(f"The method {part.name!r} needs the data. For statistics, use posterior.")
+    require_weights(part, arguments["prior_weights"])
+    if arguments["ld"] is None:
+        raise InputError(f"The method {part.name!r} needs --ld: genotypes, or their correlations.")
+    if arguments["null"] is not None or arguments["sided"] != "two":
+        raise InputError(f"--null and --sided do not apply to the method {part.name!r}.")
+    return partial(_fine_mapped, part)
+
+
+def _fine_mapped(
+    part: Part[Any],
+    given: Given,
+    settings: Settings,
+    arguments: Mapping[str, Any],
+    context: Context,
+) -> Record:
+    z, p = given.z, len(given.names)
+    if not given.signed or ((z[given.present] >= 0).all() and p >= 20 and np.nanmin(z) < 0.5):
+        raise InputError(
+            "These statistics have no signs, and fine-mapping needs them. Give z-scores, or a "
+            "table with a column of effects (--beta with --se)."
+        )
+    aligned, n = (
+        align(arguments["ld"], given.table, given.names, given.present),
+        _n(given, arguments),
+    )
+    distinct, fitted_as, signs = _distinct(aligned, z)
+    weights, notes = None, [*aligned.notes, *_about_absent(given, fitted_as)]
+    if arguments["prior_weights"] is not None:
+        weights, more = weights_for(arguments["prior_weights"], given.names)
+        weights, notes = pooled(weights, fitted_as), notes + more
+    rows, correlations = aligned.rows[distinct], aligned.correlations
+    if len(distinct) < len(correlations):
+        correlations = correlations[np.ix_(distinct, distinct)]
+    summary = Summary(
+        z=z[rows] if n is None or given.kind == "z" else _as_t(z[rows], n - 2),
+        correlations=correlations,
+        names=[given.names[row] for row in rows],
+        n=n,
+        panel=_panel_size(aligned, arguments["ld_samples"]),
+        weights=weights,
+    )
+    with part.blame():
+        answer = part.instance.select_summary(summary, context)
+    found = checked_selection(answer, part, len(rows), 0)
+    own = {name: by_column(values, fitted_as) for name, values in found.columns.items()}
+    return Record(
+        names=given.names,
+        n=None,
+        fitted_as=fitted_as,
+        found=replace(found, columns=in_user_units(own, signs) | {"z": z}),
+        epsilon=settings.epsilon if found.at else None,
+        min_correlations=[_weakest(correlations, each.members) for each in found.sets],
+        doubts=found.doubts,
+        notes=(*notes, *found.notes),
+        settings=method_settings(part, isinstance(arguments["method"], str))
+        | {"n": n, "versions": versions() | part.version()},
+    )
+
+
+def _n(given: Given, arguments: Mapping[str, Any]) -> int | None:
+    if arguments["n"] is not None:
+        return whole(arguments["n"], "n", 10)
+    sizes = extra(given.table, "n")
+    return int(np.median(sizes[sizes >= 10])) if sizes is not None and (sizes >= 10).any() else None
+
+
+def _panel_size(aligned: Aligned, stated: object) -> int | None:
+    if stated is None and aligned.samples is None:
+        raise InputError(
+            "The error of an LD matrix depends on its samples. Give their number as --ld-samples "
+            "M, or --ld-samples own if they are the study's own (ld_samples= in Python)."
+        )
+    return None if stated == "own" else whole(stated or aligned.samples, "ld_samples", 10)
+
+
+def _as_t(z: Floats, dof: int) -> Floats:
+    """The t statistic with nearly the same p-value."""
+    t: Floats = np.sign(z) * np.sqrt(dof * np.expm1(np.minimum(z**2 / (dof - 0.5), 50)))
+    return t
+
+
+def _distinct(aligned: Aligned, z: Floats) -> tuple[Ints, Ints, Floats]:
+    """Markers that are copies in the panel and in z are fitted as one, as in `select`."""
+    ours = z[aligned.rows]
+    first, turns = np.arange(len(ours)), np.ones(len(ours))
+    for j, row in enumerate(aligned.correlations):
+        twins = np.flatnonzero(np.abs(row[:j]) > 1 - _SAME_R)
+        same = twins[np.abs(ours[twins] * np.sign(row[twins]) - ours[j]) < _SAME_Z]
+        if len(same):
+            first[j], turns[j] = first[same[0]], turns[same[0]] * np.sign(row[same[0]])
+    distinct, places = np.unique(first, return_inverse=True)
+    fitted_as, signs = np.full(len(z), -1), np.ones(len(z))
+    fitted_as[aligned.rows], signs[aligned.rows] = places, turns
+    return distinct, fitted_as, signs
+
+
+def _about_absent(given: Given, fitted_as: Ints) -> list[str]:
+    if not len(absent := np.flatnonzero(given.present & (fitted_as < 0))):
+        return []
+    absent = absent[np.argsort(-np.abs(given.z[absent]), kind="stable")]
+    note = (
+        f"{counted(len(absent), 'marker')} that the panel lacks cannot be judged, and stay in the "
+        f"output without a probability: {listing(given.names[row] for row in absent)}."
+    )
+    if abs(strongest := given.z[absent[0]]) > -ndtri(0.025 / len(given.z)):
+        note += (
+            f" The first is strong (z = {strongest:.1f}). If it is a signal, the sets and the list "
+            "miss it; use a panel that has it."
+        )
+    return [note]
+
+
+def _weakest(correlations: Singles, members: Ints) -> float:
+    return min(float(np.abs(correlations[np.ix_(members, members)]).min()), 1.0)
