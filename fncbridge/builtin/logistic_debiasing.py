@@ -10,6 +10,7 @@ from fncbridge.builtin.debiasing import Linear, Options, check_folds, prepare_li
 from fncbridge.contracts import Problem, Statistics
 from fncbridge.design.adjustment import Adjustment
 from fncbridge.errors import InputError
+from fncbridge.families.separation import separating
 from fncbridge.lasso.cross_validation import draw_stratified_folds
 from fncbridge.lasso.logistic import Logistic
 from fncbridge.runtime.arrays import Floats, Ints
@@ -98,8 +99,13 @@ class PreparedLogistic:
             replace(options, sigma=None if options.robust else 1.0), weighted.x, context
         )
         found = linear.statistics(weighted.y)
+        assert problem.baseline is not None
+        apart, z = separating(problem.x, problem.y, problem.baseline), found.z.copy()
+        if options.intercept == "project":  # hdi has no such step
+            z[apart.columns] = np.copysign(np.maximum(abs(apart.z), abs(z[apart.columns])), apart.z)
         observed = replace(
             found,
+            z=z,
             sigma=None,
             details={"logistic_lambda": weighted.penalty, **found.details},
             warnings=_about_separation(problem, weighted.log_odds),
@@ -138,6 +144,6 @@ def _about_separation(problem: Problem, log_odds: Floats) -> tuple[str, ...]:
         return ()
     return (
         "The logistic lasso all but separates cases from controls. Few samples then carry any "
-        "weight, and even strong variables get a small z. Use --method posterior, or --backend "
-        "marginal.",
+        "weight, and even strong variables get a small z, unless they separate by themselves. Use "
+        "--method posterior, or --backend marginal.",
     )

@@ -6,6 +6,7 @@ import numpy as np
 
 from fncbridge.data import checks
 from fncbridge.errors import InputError
+from fncbridge.reading.numbers import looks_numeric
 from fncbridge.reading.table import Table
 from fncbridge.runtime.arrays import Bools, Floats
 from fncbridge.runtime.text import listing
@@ -16,17 +17,20 @@ _CONTROL = re.compile(
 
 
 def require_numbers(response: Table) -> None:
-    """Or else two labels, for cases and controls."""
-    if len(labels := _labels(response)) != 2:
-        cure = f"The response must be numbers or two labels, and it has {listing(labels)}."
+    """Or else the labels of classes."""
+    labels = _labels(response)
+    numbers = labels and not response.categories and np.mean(list(map(looks_numeric, labels))) > 0.5
+    if not 2 <= len(labels) <= max(len(response.values) // 2, 2) or (len(labels) > 2 and numbers):
+        cure = f"The response must be numbers or a few labels, and it has {listing(labels)}."
         checks.require_numbers(response, cure)
 
 
 def values_in(response: Table, kept: Bools) -> tuple[Floats, tuple[str, ...]]:
-    """The response in the rows that are kept; and its labels, if those were coded as 0 and 1."""
+    """The response in the rows that are kept; and its labels, if those were coded as 0, 1, ...."""
     y, name, labels = response.values[kept, 0], response.names[0], _labels(response)
     if labels:
-        y = (np.array(response.labels(0))[kept] == labels[1]).astype(np.float64)
+        codes = {label: float(code) for code, label in enumerate(labels)}
+        y = np.array([codes[label] for label in np.array(response.labels(0))[kept].tolist()])
     if checks.is_constant(y[:, None])[0]:
         raise InputError(
             f"The response {name!r} is constant, so there is nothing to explain. "

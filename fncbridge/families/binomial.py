@@ -1,8 +1,8 @@
 """Cases and controls, by a logistic model."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
-from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -11,36 +11,40 @@ from scipy.special import expit, logit
 from fncbridge.contracts import Context, NullModel, PreparedBackend, Problem
 from fncbridge.data.dataset import Dataset, response_of
 from fncbridge.errors import InputError
-from fncbridge.families.base import Family, Planting
-from fncbridge.reading.numbers import BOOLEANS
-from fncbridge.reading.table import plain
-from fncbridge.runtime.arrays import Floats, highest
+from fncbridge.families.base import EFFECT_COLUMNS, Family, Planting, SampleColumns, which_label
+from fncbridge.families.separation import separating
+from fncbridge.runtime.arrays import Floats, Ints, highest
 from fncbridge.runtime.text import counted, listing
 
 FEWEST_IN_A_CLASS = 10
 """One for each fold."""
-_MOST_NEWTON_STEPS, _UNSHRINKING_STEPS = 40, 10
+_MOST_NEWTON_STEPS, _UNSHRINKING_STEPS = 60, 10
+_SUREST = 30.0
 
 
 class Binomial(Family):
-    name, linear, ratio = "binomial", False, "odds_ratio"
+    name, linear, whitens, ratio = "binomial", False, False, "odds_ratio"
 
     def coded(self, dataset: Dataset, case: object) -> Dataset:
         name, values = dataset.response, np.unique(response_of(dataset))
-        labels = dataset.labels or [f"{value:g}" for value in values]
-        if len(values) != 2:
+        # A label whose samples were all dropped has no code left.
+        labels = [dataset.labels[int(v)] if dataset.labels else f"{v:g}" for v in values]
+        if len(values) != 2 and case is None:
             raise InputError(
                 f"The binomial family needs a response of two values, and {name!r} has "
-                f"{listing(labels)}. Recode it, with NA where it is missing, or leave out --family."
+                f"{listing(labels, 12)}. Give --case VALUE to set one against all the others; or "
+                "recode it, with NA where it is missing."
             )
-        side = 1 if case is None else _which(case, list(labels), name)
+        side = 1 if case is None else which_label(case, labels, name)
         y = (dataset.y == values[side]).astype(np.float64)
-        note = (
-            f"In {name!r}, {labels[side]!r} is taken as the case and {labels[1 - side]!r} as the "
-            "control. To choose, use --case."
-        )
+        others = listing(label for label in labels if label != labels[side])
+        note = f"In {name!r}, {labels[side]!r} is taken as the case and {others} as the control."
+        note += " To choose, use --case." * (case is None)
         classes = {"family": self.name, "case": labels[side]}
-        warnings = (*dataset.warnings, *[note] * (case is None and list(labels) != ["0", "1"]))
+        warnings = (
+            *dataset.warnings,
+            *[note] * (len(labels) > 2 or (case is None and labels != ["0", "1"])),
+        )
         return replace(dataset, y=y, warnings=warnings, classes=classes)
 
     def posed(self, problem: Problem, y: Floats, covariates: Floats | None) -> Problem:
@@ -52,17 +56,26 @@ class Binomial(Family):
         )  # fmt: skip
 
     def warnings(self, problem: Problem) -> list[str]:
-        x, y = problem.x, problem.y
-        (low, high), (case_low, case_high) = (
-            (x.min(0, where=rows, initial=np.inf), x.max(0, where=rows, initial=-np.inf))
-            for rows in (y[:, None] == 0, y[:, None] == 1)
-        )
-        apart = list(compress(problem.names, (case_low > high) | (low > case_high)))
-        return [
-            f"Cases and controls are perfectly separated by {listing(apart)}. No finite odds ratio "
-            "fits that, so its estimate, interval and z mean little. Check that it was not used to "
-            "define the response; if it was, leave it out with --exclude."
-        ] * bool(apart)
+        assert problem.baseline is not None
+        found, notes = separating(problem.x, problem.y, problem.baseline), []
+        for whole, how in ((True, "perfectly"), (False, "nearly")):
+            if apart := [problem.names[j] for j in found.columns[found.perfect == whole]]:
+                notes.append(
+                    f"Cases and controls are {how} separated by {listing(apart)}. No finite odds "
+                    "ratio can be given for that. Check that it was not used to define the "
+                    "response; if it was, leave it out with --exclude."
+                )
+        return notes
+
+    def effects(
+        self, given: Mapping[str, Floats], strongest: Ints, dataset: Dataset, columns: SampleColumns
+    ) -> dict[str, Floats]:
+        y, marked = response_of(dataset), np.zeros(columns.x.shape[1])
+        marked[separating(columns.x, y, _baseline(y, columns.covariates)).columns] = 1
+        if not marked.any():
+            return dict(given)
+        finite = {k: np.where(marked, np.nan, v) for k, v in given.items() if k in EFFECT_COLUMNS}
+        return {**given, **finite, "separates": marked}
 
     def prepared(self, backend: Any, problem: Problem, context: Context) -> PreparedBackend:
         prepared: PreparedBackend = backend.prepare_binomial(problem, context)
@@ -110,21 +123,6 @@ class Binomial(Family):
         return highest(signal + rng.logistic(size=n), int(np.clip(round(case_share * n), 1, n - 1)))
 
 
-def _which(case: object, labels: list[str], name: str) -> int:
-    def as_number(text: str) -> object:
-        try:
-            return BOOLEANS[plain(text)] if plain(text) in BOOLEANS else float(text)
-        except ValueError:
-            return text
-
-    for spelled in (str, plain, as_number):
-        if (known := list(map(spelled, labels))).count(spelled(str(case))) == 1:
-            return known.index(spelled(str(case)))
-    raise InputError(
-        f"The case {str(case)!r} is not a value of {name!r}. Choose from {listing(labels)}."
-    )
-
-
 def _baseline(y: Floats, covariates: Floats) -> Floats:
     """The log odds under the covariates alone."""
     if (fewer := int(min(y.sum(), len(y) - y.sum()))) < FEWEST_IN_A_CLASS:
@@ -139,8 +137,11 @@ def _baseline(y: Floats, covariates: Floats) -> Floats:
         curvature = design.T * (chances * (1 - chances)) @ design
         step = design @ np.linalg.lstsq(curvature, design.T @ (y - chances), rcond=None)[0]
         log_odds = log_odds + step
-        if np.abs(step).max() < 1e-9 and np.abs(log_odds).max() < 30:
-            return np.asarray(log_odds)
+        if np.abs(step).max() < 1e-9 * max(np.abs(log_odds).max() / _SUREST, 1):
+            # Under separation, too, the steps end: when no sample is left to weigh some direction.
+            if np.linalg.eigvalsh(curvature)[0] < 1e-11 * len(y):
+                break
+            return np.asarray(log_odds.clip(-_SUREST, _SUREST))
     raise InputError(
         "The covariates separate cases from controls, as a batch with only cases would, so the "
         "logistic model has no finite fit. Merge such categories, leave out their samples, or "

@@ -11,11 +11,19 @@ from fncbridge.runtime.text import listing
 class Gaussian(Family):
     def coded(self, dataset: Dataset, case: object) -> Dataset:
         if dataset.labels:
+            several = len(dataset.labels) > 2
             raise InputError(
-                f"The response {dataset.response!r} is the text {listing(dataset.labels)}. For "
-                "cases and controls, give --family binomial (family= in Python); or code it as "
-                "numbers."
+                f"The response {dataset.response!r} is the {'labels' if several else 'text'} "
+                f"{listing(dataset.labels, 12)}. For cases and controls, give --family binomial "
+                "(family= in Python)"
+                + (
+                    " with --case LABEL, to set one against the others."
+                    if several
+                    else "; or code it as numbers."
+                )
             )
+        if case is not None:
+            raise InputError("case says which value is the case, so it needs --family binomial.")
         if not has_two_values(dataset):
             return dataset
         note = (

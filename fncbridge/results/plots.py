@@ -145,7 +145,7 @@ def estimates(ax: Axes | None, record: Record, selected: Ints) -> Axes:
     shown = frame_of(record, selected, record.strongest(selected, _MOST_ESTIMATES))
     which = f"top {len(shown)} of {len(selected):,}" if len(shown) < len(selected) else "selected"
     title = f"Estimates ({which})" if len(selected) else "Strongest candidates (none selected)"
-    unit = "log odds ratio" if "odds_ratio" in shown else "estimate"
+    unit = f"log {record.ratio.replace('_', ' ')}" if record.ratio else "estimate"
     interval = ", with 95% interval" if shown["ci_low"].notna().any() else ""
     ax.set(title=title, xlabel=f"{unit}{interval}")
     if shown["estimate"].isna().all():

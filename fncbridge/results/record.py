@@ -71,6 +71,11 @@ class Record:
         return self.found if isinstance(self.found, Fit) else None
 
     @property
+    def ratio(self) -> str | None:
+        """The column of odds ratios or hazard ratios, if the effects are their logarithms."""
+        return next(filter(self.found.columns.__contains__, ("odds_ratio", "hazard_ratio")), None)
+
+    @property
     def ranking(self) -> Ints:
         return self.found.selected if self.found.ranking is None else self.found.ranking
 
@@ -112,7 +117,7 @@ def make_record(found: Selection, draft: Draft, notes: Sequence[str], **rest: An
         fitted_as=draft.columns.fitted_as,
         found=replace(
             found,
-            columns=_of_the_user(found.columns, draft),
+            columns=_of_the_user(found, draft),
             details={**found.details, **draft.details},
         ),
         min_correlations=[float(np.abs(within).min()) for within in correlations],
@@ -122,7 +127,9 @@ def make_record(found: Selection, draft: Draft, notes: Sequence[str], **rest: An
     )
 
 
-def _of_the_user(fitted: Mapping[str, Floats], draft: Draft) -> dict[str, Floats]:
+def _of_the_user(found: Selection, draft: Draft) -> dict[str, Floats]:
+    strongest = found.selected if found.ranking is None else found.ranking
+    fitted = draft.family.effects(found.columns, strongest, draft.data, draft.sample_columns)
     columns = {name: by_column(values, draft.columns.fitted_as) for name, values in fitted.items()}
     columns = in_user_units(columns, draft.columns.scale)
     if draft.family.ratio:

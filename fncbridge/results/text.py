@@ -1,5 +1,6 @@
 """A selection by any method, in plain words and tables."""
 
+import math
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -22,6 +23,10 @@ _NAMES_IN_A_SET, _MOST_SETS_SHOWN = 6, 20
 _NOT_IN_THE_TABLE = (*RESERVED_COLUMNS, "se", "ci_high", "initial_estimate")
 UNTRUSTED = " (untrusted)"
 _CLAIMS = ("p", "Holm p", "adjusted p", "probability", "inclusion")
+_SHORT_OF_95 = (
+    "Strong odds ratios come out too near 1, and their intervals fall short of 95%: in our "
+    "simulations they held the true value about 70% to 90% of the time."
+)
 _SPARE = ("p", "95% interval", "Holm p", "est. FNP", "position")
 
 
@@ -62,12 +67,8 @@ def finding(results: Sequence[Listing], record: Record) -> list[Block]:
     blocks: list[Block] = [
         f"Selected {len(result.selected):,} of {result.p:,} variables{method}{epsilon}{samples}."
     ]
-    if "case" in result.settings:
+    if result.settings.get("family") == "binomial":
         blocks[0] = f"{blocks[0]} Odds are those of {result.settings['case']!r}, the case."
-        if record.fit and result.settings.get("backend") != "marginal":
-            blocks[0] = (
-                f"{blocks[0]} Strong odds ratios, and their intervals, tend to be too near 1."
-            )
     if record.fit:
         blocks += fnc_text.finding(result, record.fit, markers=record.loci is not None)
     else:
@@ -181,10 +182,10 @@ def tables(results: Sequence[Listing], record: Record, most: int) -> list[Block]
     if len(shown) == 0:
         return ["None is selected."]
     frame = frame_of(record, longest.selected, shown)
-    if "odds_ratio" in frame:  # in place of the log odds
-        for log, ending in RATIO_ENDINGS.items():
-            ratio = f"odds_ratio{ending}"
-            frame[log] = frame.pop(ratio) if ratio in frame else np.nan
+    for log, ending in RATIO_ENDINGS.items() if record.ratio else ():  # in place of the logarithms
+        ratio = f"{record.ratio}{ending}"
+        frame[log] = frame.pop(ratio) if ratio in frame else np.nan
+    specs = [_telling_from_1(ratio) if record.ratio else ".3g" for ratio in frame["estimate"]]
     ranks = frame["rank"].to_numpy(float, na_value=np.nan)
     cells = {"rank": [number(rank, ".0f") for rank in ranks], "variable": list(frame["name"])}
     for name, values in frame.dropna(axis="columns", how="all").items():
@@ -196,12 +197,16 @@ def tables(results: Sequence[Listing], record: Record, most: int) -> list[Block]
                 number(z, ".2f" if 0.1 <= frame["z"].abs().max() < 1e4 else ".3g") for z in values
             ]
         elif name == "ci_low":
-            ends = zip(values, frame["ci_high"], strict=True)
-            cells["95% interval"] = [f"{number(low)} to {number(high)}" for low, high in ends]
+            ends = zip(
+                map(number, values, specs), map(number, frame["ci_high"], specs), strict=True
+            )
+            cells["95% interval"] = [f"{a} to {b}" if a != "-" else a for a, b in ends]
         elif name in ("pvalue", "pvalue_holm"):
             cells["p" if name == "pvalue" else "Holm p"] = list(map(_pvalue, values))
-        elif name == "estimate" and "odds_ratio" in record.found.columns:
-            cells["odds ratio"] = list(map(number, values))
+        elif name == "estimate" and record.ratio:
+            cells[record.ratio.replace("_", " ")] = list(map(number, values, specs))
+        elif name == "separates":
+            cells["separates"] = ["yes" * bool(mark) for mark in values]
         elif name == "credible_set":
             cells["set"] = [number(each, ".0f") for each in values.to_numpy(float, na_value=np.nan)]
         elif name not in _NOT_IN_THE_TABLE:
@@ -213,10 +218,23 @@ def tables(results: Sequence[Listing], record: Record, most: int) -> list[Block]
             inside = np.isin(shown, result.selected).tolist()
             cells[f"at {result.epsilon:g}"] = ["x" * mark for mark in inside]
     grid = _grid(cells, longest, left=(1,), spare=_SPARE)
-    if count == 0:
-        return ["None is selected. The strongest variables are:", grid]
-    rest = f"... and {count - most:,} more. CSV, JSON and to_frame() have them all."
-    return [grid, rest] if count > most else [grid]
+    notes = [f"... and {count - most:,} more. CSV, JSON and to_frame() have them all."] * (
+        count > most
+    )
+    if "separates" in cells:
+        notes.append("A variable that separates cases from controls has no finite odds ratio.")
+    if "odds ratio" in cells and record.fit:
+        notes.append(_SHORT_OF_95)
+    return [*["None is selected. The strongest variables are:"] * (count == 0), grid, *notes]
+
+
+def _telling_from_1(ratio: float) -> str:
+    """The format that shows how far a ratio is from 1."""
+    return (
+        f".{min(3 - math.floor(math.log10(away)), 12)}g"
+        if 0 < (away := abs(ratio - 1)) < 0.1
+        else ".3g"
+    )
 
 
 def _grid(

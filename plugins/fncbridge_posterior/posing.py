@@ -51,5 +51,6 @@ def pose(problem: Problem, least: Floats) -> Posed:
 
 def _log_odds_per_probit(probits: Floats) -> float:
     """The factor at which both models move the samples' mean chance alike: 1.6 at even chances."""
+    probits = probits.clip(-6, 6)  # or a marker that separates would leave 0 / 0
     densities = np.exp(-(probits**2) / 2) / np.sqrt(2 * np.pi)
     return float(densities.sum() / (ndtr(probits) * ndtr(-probits)).sum())
