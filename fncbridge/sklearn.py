@@ -11,7 +11,7 @@ from fncbridge.api.job import Request
 from fncbridge.api.selecting import select
 from fncbridge.contracts import Backend, Calibrator, Family, Selector, SEstimator
 from fncbridge.data.dataset import FEWEST_ROWS
-from fncbridge.data.objects import as_response, index_of
+from fncbridge.data.objects import as_response, index_of, split_survival
 from fncbridge.design.columns import FEWEST_COLUMNS
 from fncbridge.errors import FncWarning, import_extra
 from fncbridge.families.choice import family_named
@@ -65,8 +65,11 @@ class FNCSelector(SelectorMixin, BaseEstimator):  # type: ignore[misc]
     random_state: int | np.random.RandomState | None = 0
     n_jobs: int | None = None
 
-    def fit(self, X: Any, y: Any, related_by: Any = None, kinship: Any = None) -> Self:
+    def fit(
+        self, X: Any, y: Any, related_by: Any = None, kinship: Any = None, event: Any = None
+    ) -> Self:
         """The further arguments are those of `select` that belong to the samples."""
+        y, event = split_survival(y, event)
         settings = self.get_params(deep=False)
         linear = family_named(Request.of(settings).choices.family).linear
         x, values = validate_data(
@@ -89,7 +92,7 @@ class FNCSelector(SelectorMixin, BaseEstimator):  # type: ignore[misc]
         if not isinstance(seed, int | np.integer):
             seed = check_random_state(seed).randint(2**31 - 1)
         named = X if hasattr(self, "feature_names_in_") else x
-        settings |= {"related_by": related_by, "kinship": kinship}
+        settings |= {"related_by": related_by, "kinship": kinship, "event": event}
         self.result_ = select(named, values, seed=int(seed), jobs=jobs, **settings)
         self.support_ = np.isin(np.arange(x.shape[1]), self.result_.selected)
         return self

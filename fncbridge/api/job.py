@@ -54,6 +54,7 @@ class Request:
     ) -> Result:
         """`keep` lets the method leave its own work in `shared`, for further responses."""
         draft = finish(Draft(dataset, self.choices, shared))
+        draft.family.require_options(self.method.options)
         sets, about_sets = self.matched.fitted(draft.columns.fitted_as)
         problem = replace(draft.problem, sets=sets)
         if keep:

@@ -35,6 +35,8 @@ def select_many(
     data = as_responses(X, Y, given["adjust"], given["missing"], request.choices.named)
     if not data.by_name:
         raise InputError("There is no response. Give Y, or name them with --response.")
+    if len(data.by_name) > 1 and not (given["event"] is data.settings.get("event") is None):
+        raise InputError("Each censored time has its own --event. Give one response at a time.")
     request = request.for_columns(data.predictors.names)
     failed: dict[str, str] = {}
     answers: dict[str, Result | str] = {}

@@ -17,7 +17,7 @@ from fncbridge.contracts import (
     SEstimator,
 )
 from fncbridge.data.dataset import Missing
-from fncbridge.data.objects import as_dataset, index_of, later_response
+from fncbridge.data.objects import as_dataset, index_of, later_response, split_survival
 from fncbridge.data.variable_sets import Sets
 from fncbridge.design.draft import Choices, Draft, Shared
 from fncbridge.design.steps import finish
@@ -73,6 +73,7 @@ def select(
     outliers: Outliers = "keep",
     related_by: Any = None,
     kinship: Any = None,
+    event: Any = None,
     prior_weights: Any = None,
     sets: Sets | None = None,
     adjust: Any = None,
@@ -94,11 +95,12 @@ def select(
         method_options: Keywords for the method.
         {settings}
         family: "binomial" for a response of cases and controls.
-        case: The value of the response that marks a case; by default the larger.
+        case: The value that marks a case or an event; by default the larger.
         transform: For the predictors: "log", "log-cpm" for counts, "clr" or "ranks".
         outliers: "tame" gives skewed noise and wild values in the response a normal shape.
         related_by: A label for each row, or its name in X. Rows that share one are related.
         kinship: A matrix of how related the samples are, its file, or "predictors" for X's own.
+        event: Makes y a censored time: true where the event was seen, or its name in X.
         prior_weights: For the posterior, how likely each column is: by position, name or file.
         sets: Sets to test, each a name with a list of column names.
         adjust: Covariates to remove and never select: names in X, or a table of their own.
@@ -108,6 +110,7 @@ def select(
         scheduler: A Dask address or Client, to spread the heaviest work over.
         progress: Called with a label, the steps done and the steps in all.
     """
+    y, event = split_survival(y, event)
     request = Request.of(locals())
     dataset = as_dataset(X, y, adjust, missing, request.choices.named)
     request = request.for_columns(dataset.names)
@@ -171,6 +174,7 @@ class Prepared:
         call = inspect.signature(self.select).bind(y, epsilon, **options)
         call.apply_defaults()
         given, data = call.arguments, self._draft.data
+        y, given["event"] = split_survival(y, given["event"])
         given["transform"] = self._draft.choices.transform
         stated = Settings.among(given).changed()
         if "backend" in takes(given["method"]):

@@ -37,6 +37,7 @@ _ROLE_OPTIONS: list[Decorator] = [
         metavar="NAMES",
         help="Covariates: removed, never selected. Write batch:labels for numbered groups.",
     ),
+    click.option("--event", metavar="NAME", help="The status of a censored response time."),
     click.option("--related-by", metavar="NAME", help="Labels that related samples share."),
     click.option("--transpose", is_flag=True, help="The file has a variable in each row."),
     click.option(
@@ -88,7 +89,9 @@ family_options: Decorator = stacked(
             default="gaussian",
             help="binomial: a logistic fit, for cases and controls.",
         ),
-        click.option("--case", metavar="VALUE", help="The value that marks a case. [detected]"),
+        click.option(
+            "--case", metavar="VALUE", help="The value that marks a case or event. [detected]"
+        ),
     ]
 )
 

@@ -37,11 +37,14 @@ class Dataset:
     """The chromosome and position of each column, if the format has them."""
     response: str = "y"
     labels: tuple[str, ...] = ()
-    """The two words that a `y` of 0 and 1 stands for, if the response was text."""
+    """The words that a `y` of 0, 1, ... stands for, if the response was text."""
     classes: Mapping[str, str] = field(default_factory=dict)
     """Once set for the binomial family: that, and the label of the case."""
     about: Table | None = None
     """What else is known of the rows given: their names and places, and columns set aside."""
+    status: Table | None = None
+    survival: Floats | None = None
+    """For censored times, once coded from `status`: the time and the event of each row given."""
 
 
 def assemble(

@@ -16,7 +16,7 @@ from fncbridge.errors import InputError
 from fncbridge.reading.formats import read_table
 from fncbridge.reading.grid import Format, Wanted
 from fncbridge.reading.numbers import Decimal
-from fncbridge.reading.table import Table, plain
+from fncbridge.reading.table import EVENT_OF, Table, plain
 from fncbridge.runtime.options import defaults
 from fncbridge.runtime.text import listing
 
@@ -33,6 +33,7 @@ def read_data(
     exclude: Sequence[str] = (),
     adjust: Sequence[str] = (),
     related_by: str | None = None,
+    event: str | None = None,
     transpose: bool = False,
     missing: Missing = "error",
     delimiter: str | None = None,
@@ -45,8 +46,9 @@ def read_data(
     """Read a table in any supported format; "-" is standard input.
 
     Every column is a predictor but the `response`, the sample names (`id`), those to `exclude`,
-    the covariates to `adjust` for, and the labels that samples are `related_by`. Those may also be
-    in a `response_file` or a `covariate_file`; without `adjust`, all columns of the latter count.
+    the covariates to `adjust` for, the labels that samples are `related_by` and the `event` of a
+    censored time. Those may also be in a `response_file` or a `covariate_file`; without `adjust`,
+    all columns of the latter count.
     `transpose` says that `path` has a variable in each row. The remaining arguments describe the
     file, and are worked out from it unless given.
     """
@@ -84,7 +86,9 @@ def _read(given: Mapping[str, Any], responses: list[str], *, several: bool) -> R
             tables[0].find(name, "--exclude")
     del known
     responses = _split_names(responses, tables) or responses if several else responses
-    roles = {role: given[role] for role in ("related_by",) if given[role] is not None}
+    roles = {role: given[role] for role in ("related_by", "event") if given[role] is not None}
+    if "event" not in roles and any(_knows(t, r + EVENT_OF) for t in tables for r in responses[:1]):
+        roles["event"] = responses[0] + EVENT_OF
     aside, drop = list(roles.values()), missing == "drop"
     spare = [*map(unmarked, adjust), *responses, *aside]
     data, *loose = (take_ids(_drop(table, exclude), id, spare) for table in tables)

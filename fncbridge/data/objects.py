@@ -126,6 +126,15 @@ def sample_column(dataset: Dataset, given: Any, role: str) -> Table:
     return table.rows(np.flatnonzero(dataset.kept_rows))
 
 
+def split_survival(y: Any, event: Any) -> tuple[Any, Any]:
+    """scikit-survival keeps the event and the time in one structured array."""
+    fields = y.dtype.names or () if isinstance(y, np.ndarray) else ()
+    events = [name for name in fields if y.dtype[name].kind == "b"]
+    if len(fields) != 2 or len(events) != 1 or event is not None:
+        return y, event
+    return y[fields[1 - fields.index(events[0])]], y[events[0]]
+
+
 def index_of(data: Any) -> pd.Index | None:
     return data.index if isinstance(data, pd.Series | pd.DataFrame) else None
 

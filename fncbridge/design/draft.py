@@ -14,7 +14,8 @@ from fncbridge.design.adjustment import Whiten
 from fncbridge.design.columns import Columns, make_columns
 from fncbridge.design.copies import first_members, pooled
 from fncbridge.errors import InputError
-from fncbridge.families.base import Family
+from fncbridge.families.base import Family, SampleColumns
+from fncbridge.families.censored import Censored
 from fncbridge.families.choice import family_named
 from fncbridge.reading.table import Table
 from fncbridge.report.calls import stated
@@ -36,19 +37,19 @@ class Choices:
     outliers: Outliers = "keep"
     related_by: Any = None
     kinship: Any = None
+    event: Any = None
     prior_weights: Any = None
 
     def __post_init__(self) -> None:
         one_of(self.outliers, "outliers", get_args(Outliers))
         if self.transform is not None:
             one_of(self.transform, "transform", get_args(Transform))
-        if family_named(self.family).linear and self.case is not None:
-            raise InputError("case says which value is the case, so it needs --family binomial.")
+        family_named(self.family)
 
     @property
     def named(self) -> list[str]:
         """The columns that are to be kept out of the predictors."""
-        return [self.related_by] if isinstance(self.related_by, str) else []
+        return [role for role in (self.related_by, self.event) if isinstance(role, str)]
 
     @classmethod
     def among(cls, arguments: Mapping[str, Any]) -> Self:
@@ -77,7 +78,7 @@ class Draft:
 
     @property
     def family(self) -> Family:
-        return family_named(self.choices.family)
+        return family_named(self.choices.family) if self.role("event") is None else Censored()
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -125,6 +126,17 @@ class Draft:
     def columns(self) -> Columns:
         make = partial(make_columns, self.data, self.whiten, project=self.family.linear)
         return self.shared.once("columns", make)
+
+    @property
+    def sample_columns(self) -> SampleColumns:
+        x, adjustment, n = self.columns.x, self.columns.adjustment, len(self.data.x)
+        covariates = self.columns.covariates
+        return SampleColumns(
+            x,
+            lambda vector: adjustment.rotate(vector[:, None])[:, 0] @ x,
+            lambda columns: adjustment.undo(x[:, columns]),
+            np.sqrt(n) * adjustment.basis(n)[:, 1:] if covariates is None else covariates,
+        )
 
     @cached_property
     def problem(self) -> Problem:

@@ -41,7 +41,8 @@ def doubts_about(noise: Noise, draft: Draft, context: Context) -> list[Doubt]:
     if noise.residuals.std() <= 1e-5 * draft.problem.y.std():  # a perfect fit leaves only rounding
         return []
     skew = _skew(draft, _as_problem(noise.residuals, noise, draft), context)
-    return skew + _wild_values(draft, noise)
+    # A martingale residual is no value that the user could look up or have mistyped.
+    return skew + (_wild_values(draft, noise) if draft.data.survival is None else [])
 
 
 def _as_problem(residuals: Floats, noise: Noise, draft: Draft) -> Floats:

@@ -85,10 +85,13 @@ def _groups(draft: Draft) -> tuple[Ints, str]:
 
 
 def _require_linear(draft: Draft, option: str) -> None:
-    if not draft.family.linear:
+    if not draft.family.whitens:
+        how = "code it as 0 and 1, and leave out --family"
+        if draft.data.survival is not None:
+            how = "give the martingale residuals of a Cox model, and leave out --event"
         raise InputError(
-            f"{option} cannot allow for related samples in the {draft.family.name} family. Fit the "
-            "response as a number: code it as 0 and 1, and leave out --family."
+            f"{option} cannot allow for related samples with this kind of response. Fit the "
+            f"response as a number: {how}."
         )
 
 
@@ -100,7 +103,7 @@ def _averaged_if_constant(draft: Draft) -> Draft:
         raise InputError(f"All samples have the same {name!r}. Name a column that has groups.")
     if len(firsts) == len(y):
         return draft.noting(f"No label of {name!r} repeats, so the samples count as unrelated.")
-    if (y != y[firsts][groups]).any():
+    if (y != y[firsts][groups]).any() or data.survival is not None:
         _require_linear(draft, "--related-by")
         return draft
     if len(firsts) < FEWEST_ROWS:

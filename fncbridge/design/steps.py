@@ -13,13 +13,10 @@ from fncbridge.design.draft import Draft
 from fncbridge.design.noise_checks import noise_doubts
 from fncbridge.design.related import pair_relatives, whiten_related
 from fncbridge.design.related_check import relatedness_doubts
+from fncbridge.design.response import censoring_doubts, code_response, linearise_response
 from fncbridge.design.taming import tame_response
 from fncbridge.design.transforms import transform_predictors
 from fncbridge.runtime.context import Context
-
-
-def code_response(draft: Draft) -> Draft:
-    return replace(draft, data=draft.family.coded(draft.data, draft.choices.case))
 
 
 def weigh_columns(draft: Draft) -> Draft:
@@ -36,6 +33,7 @@ STEPS: tuple[Callable[[Draft], Draft], ...] = (
     pair_relatives,
     count_repeats_once,
     allow_for_earlier_adjustment,
+    linearise_response,
     tame_response,
     whiten_related,
 )
@@ -52,4 +50,6 @@ CHECKS = (noise_doubts, relatedness_doubts)
 
 def find_doubts(finished: Draft, context: Context) -> list[Doubt]:
     """Of what every method assumes. The checks change no number."""
-    return [doubt for check in CHECKS for doubt in check(finished, context)]
+    # The noise of a censored time is skewed too, and taming it would be the wrong cure.
+    doubts = censoring_doubts(finished, context)
+    return doubts or [doubt for check in CHECKS for doubt in check(finished, context)]

@@ -33,7 +33,7 @@ def tame_response(draft: Draft) -> Draft:
     moves = middle + spread * normal_scores(residuals) - residuals
     most = np.argsort(-np.abs(moves), kind="stable")[:_MOST_NAMED]
     moved = (
-        f"{place} from {y[row]:.4g} to {y[row] + moves[row]:.4g}"
+        place + f" from {y[row]:.4g} to {y[row] + moves[row]:.4g}" * (draft.data.survival is None)
         for row, place in zip(most, places(draft.data, most), strict=True)
     )
     return replace(draft, data=replace(draft.data, y=y + moves)).noting(

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from fncbridge.errors import InputError
-from fncbridge.reading.table import Table, numbered, plain, side_by_side
+from fncbridge.reading.table import EVENT_OF, Table, numbered, plain, side_by_side
 from fncbridge.runtime.text import listing, nearest
 
 Member = TypeVar("Member")
@@ -91,7 +91,9 @@ def _find(members: Mapping[Path, Table | Group], wanted: str, source: str) -> Pa
 
 
 def _is_wide(member: Table | Group | None) -> bool:
-    return isinstance(member, Group) or (member is not None and len(member.names) > 1)
+    if isinstance(member, Table):
+        return len(member.names) > 1 and EVENT_OF not in member.names
+    return member is not None
 
 
 def _table_at(path: Path, member: Table | Group, source: str) -> tuple[Table, set[Path]]:
@@ -156,8 +158,8 @@ def _ambiguous(path: Path, members: Mapping[str, Table | Group | None], source: 
 
 def _named(member: Table, name: str, stem: str = "V") -> Table:
     """A single column goes by its member's name, even if R's scale() made a matrix of it."""
-    if len(member.names) == 1:
-        return replace(member, names=[name], named=True)
+    if len(member.names) == 1 or EVENT_OF in member.names:
+        return replace(member, names=[name, name + EVENT_OF][: len(member.names)], named=True)
     return member if member.named else replace(member, names=numbered(len(member.names), stem))
 
 
@@ -165,6 +167,8 @@ def _labelled(member: Table, path: Path) -> Table:
     """A member whose columns are named by their whole paths, as in "toy/Y/height" or "toy/Y1"."""
     name = "/".join(path)
     columns = [f"{name}/{column}" for column in member.names]
-    if len(columns) == 1 or member.names == numbered(len(columns)):
+    if EVENT_OF in member.names:
+        columns = [name, name + EVENT_OF]
+    elif len(columns) == 1 or member.names == numbered(len(columns)):
         columns = [name] if len(columns) == 1 else numbered(len(columns), name)
     return replace(member, source=f"{name!r} of {member.source}", names=columns, named=True)

@@ -12,7 +12,7 @@ from fncbridge.errors import InputError, import_extra
 from fncbridge.reading.containers import Columns, Group
 from fncbridge.reading.frames import as_table
 from fncbridge.reading.source import require_room
-from fncbridge.reading.table import Table, numbered
+from fncbridge.reading.table import EVENT_OF, Table, numbered
 
 R_FILE = re.compile(rb"RD[XAB][23]\r?\n|[XB]\n[\0\x02\x03]\0\0|A\r?\n[23]\r?\n(\d{6}\r?\n){2}")
 _SECONDS_IN = {"Date": 86_400, "dates": 86_400, "POSIXct": 1}
@@ -61,6 +61,9 @@ def _convert(item: Any, source: str) -> Table | Group | None:
     values, shape = _values(item, attributes), _numbers(attributes.get("dim")).astype(int)
     if len(shape) > 2:
         return None
+    if "Surv" in _classes(attributes) and _strings(attributes.get("type")) == ["right"]:
+        table = _with_dimnames(as_table(np.reshape(values, shape, order="F"), source), attributes)
+        return replace(table, names=["", EVENT_OF])
     if len(shape) == 2 and shape[1] != 1:
         return _with_dimnames(
             as_table(np.reshape(np.asarray(values), shape, order="F"), source), attributes

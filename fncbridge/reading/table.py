@@ -16,6 +16,8 @@ from fncbridge.runtime.arrays import Bools, Floats, Ints
 from fncbridge.runtime.text import listing, nearest
 
 MISSING = frozenset({"", "na", "n/a", "nan", "null", "#n/a", "#na", "<na>", ".", "?"})
+EVENT_OF = ":event"
+"""After the name of an R Surv object, the column of its status."""
 LONG_ID = re.compile(r"\d{16,}")
 """More digits than a float can hold."""
 ID_NAME = re.compile(

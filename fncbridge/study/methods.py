@@ -11,7 +11,7 @@ from fncbridge.api.answers import run_selector
 from fncbridge.api.request import takes
 from fncbridge.contracts import Family, Selector
 from fncbridge.data.dataset import Missing
-from fncbridge.data.objects import as_dataset
+from fncbridge.data.objects import as_dataset, split_survival
 from fncbridge.design.copies import expand
 from fncbridge.design.doubts import lead
 from fncbridge.design.draft import Choices, Draft
@@ -101,8 +101,9 @@ class Bench:
         self, X: Any, y: Any = None, adjust: Any = None, missing: Missing = "error",
         *, family: Family = "gaussian", case: object = None,
         transform: Transform | None = None, outliers: Outliers = "keep",
-        related_by: Any = None, kinship: Any = None, prior_weights: Any = None,
+        related_by: Any = None, kinship: Any = None, event: Any = None, prior_weights: Any = None,
     ) -> None:  # fmt: skip
+        y, event = split_survival(y, event)
         choices = Choices.among(locals())
         dataset = as_dataset(X, y, adjust, missing, choices.named)
         with running(jobs=1) as context:
@@ -111,6 +112,7 @@ class Bench:
         self.doubts = [doubt.kind for doubt in doubts]
         """If there are any, the first of `warnings` explains them."""
         self.warnings = [*filter(None, [lead(doubts)]), *draft.warnings]
+        self._family = draft.family
         self.n, self._fitted_as = len(draft.data.x), draft.columns.fitted_as
         self.names, self.settings = dataset.names, {**dataset.settings, **draft.settings}
         self.choices = draft.settings
@@ -159,6 +161,7 @@ class Bench:
             return Outcome(label, error=describe(part))
         context.report(label, 0, 1)
         try:
+            self._family.require_options(part.options)
             with stopwatch() as elapsed:  # or the first method would pay for the others' start
                 selection = run_selector(part, self.problem, context)
         except (FncError, MemoryError) as error:

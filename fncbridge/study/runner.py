@@ -177,7 +177,9 @@ def _replicate(plan: _Plan, task: Task) -> tuple[Task, list[Row]]:
     rows = []
     with single_threaded_blas():
         data = generate(scenario, plan.seed, replication, plan.own)
-        dataset = replace(plan.own or as_dataset(data.x, None), y=data.y, labels=())
+        dataset = plan.own or as_dataset(data.x, None)
+        settings = {**dataset.settings, "event": None}
+        dataset = replace(dataset, y=data.y, labels=(), settings=settings)
         draft = finish(Draft(dataset, plan.choices))
         for label, contender in plan.contenders[index].items():
             found = run_selector(contender.part, draft.problem, context)

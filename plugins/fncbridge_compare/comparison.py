@@ -47,6 +47,7 @@ def compare(
     outliers: Literal["keep", "tame"] = "keep",
     related_by: Any = None,
     kinship: Any = None,
+    event: Any = None,
     prior_weights: Any = None,
     adjust: Any = None,
     missing: Literal["error", "drop", "mean"] = "error",
@@ -64,7 +65,7 @@ def compare(
     labels: list[Any] = [methods] if alone else list(cast("Iterable[Any]", methods))
     bench = Bench(
         X, y, adjust, missing, family=family, case=case, transform=transform, outliers=outliers,
-        related_by=related_by, kinship=kinship, prior_weights=prior_weights,
+        related_by=related_by, kinship=kinship, event=event, prior_weights=prior_weights,
     )  # fmt: skip
     signals = None
     if truth is not None:

@@ -1,0 +1,71 @@
+"""The response as its family needs it, and the doubt that a time is censored."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from fncbridge.contracts import Context, Doubt
+from fncbridge.data.checks import missing_cells
+from fncbridge.data.dataset import has_two_values, response_of
+from fncbridge.data.objects import sample_column
+from fncbridge.design.draft import Draft
+from fncbridge.errors import InputError
+
+_TIME = re.compile(
+    r"time|surv|follow|duration|\b(days?|weeks?|months?|years|os|pfs|dfs|rfs|efs|tte)\b"
+)
+_STATUS = re.compile(
+    r"event|censor|dead|death|died|vital|status|\b(fustat|cens|delta|os|pfs|dfs|rfs|efs|relapse)\b"
+)
+_OTHER_STATUS = re.compile(
+    r"smok|marital|menopaus|mutat|node|\b(er|pr|her2|hiv|hpv|msi|egfr|kras)\b"
+)
+
+
+def code_response(draft: Draft) -> Draft:
+    if (event := draft.role("event")) is not None:
+        if draft.choices.family != "gaussian":
+            raise InputError("--event makes the response a censored time. Leave out --family.")
+        status = sample_column(draft.data, event, "event")
+        draft = draft.dropping(missing_cells(status)[:, 0], f"value of {status.names[0]!r}")
+        status = status.rows(np.flatnonzero(~missing_cells(status)[:, 0]))
+        draft = replace(draft, data=replace(draft.data, status=status))
+    return replace(draft, data=draft.family.coded(draft.data, draft.choices.case))
+
+
+def linearise_response(draft: Draft) -> Draft:
+    y = draft.family.linearised(draft.data, draft.sample_columns)
+    return draft if y is None else replace(draft, data=replace(draft.data, y=y))
+
+
+def censoring_doubts(draft: Draft, context: Context) -> list[Doubt]:
+    data = draft.data
+    if data.survival is not None or not _TIME.search(_words(data.response)) or has_two_values(data):
+        return []
+    if draft.choices.outliers == "keep" and response_of(data).min() < 0:  # taming may cross zero
+        return []
+    for table in data.about.aside if data.about else ():
+        for j, name in enumerate(table.names):
+            if _like_a_status(name) and len(set(table.labels(j)) - {"", "NA"}) == 2:
+                return [_doubt(data.response, name)]
+    for j, name in enumerate(data.names):
+        if _like_a_status(name) and len(np.unique(data.x[:, j])) == 2:
+            return [_doubt(data.response, name)]
+    return []
+
+
+def _words(name: str) -> str:
+    return re.sub(r"[\W_]+|(?<=[a-z])(?=[A-Z])", " ", name).lower()
+
+
+def _like_a_status(name: str) -> bool:
+    return bool(_STATUS.search(words := _words(name))) and not _OTHER_STATUS.search(words)
+
+
+def _doubt(time: str, status: str) -> Doubt:
+    seen = (
+        f"{time!r} looks like a time that {status!r} marks as censored, and was fitted as a plain "
+        "number, so whatever sets the length of follow-up will look like a signal"
+    )
+    return Doubt("censored", seen, f"run again with --event {status}")

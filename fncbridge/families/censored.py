@@ -1,0 +1,134 @@
+"""Times to an event, some of them censored, by Cox's model.
+
+Methods are given a number for each sample: the fit of the columns that stand out, plus its
+martingale residuals. Weighting rows as the logistic fit does would not be calibrated, since a
+sample's weight would depend on its own outcome.
+"""
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy.special import ndtri
+
+from fncbridge.data.dataset import Dataset, places, response_of
+from fncbridge.errors import InputError
+from fncbridge.families.base import EFFECT_COLUMNS, Family, SampleColumns, which_label
+from fncbridge.families.cox import Cox, CoxFit
+from fncbridge.reading.table import Table
+from fncbridge.runtime.arrays import Floats, Ints
+from fncbridge.runtime.text import listing
+
+FEWEST_EVENTS = 10
+_EVENTS_PER_COLUMN, _MOST_COLUMNS, _CANDIDATES, _MOST_REFITTED = 8, 30, 32, 30
+_NO_EVENT = re.compile(r"(?i)^0:|alive|living|censor|free|^(false|f|n)$|\bno[nt]?\b")
+_EVENT = re.compile(
+    r"(?i)^1:|dead|died|death|deceased|event|relaps|recur|progress|^(true|t|y|yes)$"
+)
+
+
+class Censored(Family):
+    """Its `name` stays "gaussian", as the problem that it poses is a linear one."""
+
+    ratio, whitens = "hazard_ratio", False
+
+    def coded(self, dataset: Dataset, case: object) -> Dataset:
+        times, status = response_of(dataset), dataset.status
+        assert status is not None
+        if dataset.labels:
+            raise InputError(f"With --event, {dataset.response!r} must be a time, and it is text.")
+        if len(negative := np.flatnonzero(times < 0)):
+            raise InputError(
+                f"The time {dataset.response!r} is negative in "
+                f"{listing(places(dataset, negative), 3, quoted=False)}. Correct it, or write NA."
+            )
+        cells = np.array(status.labels(0))
+        event = _event_label(status, sorted(set(cells.tolist())), case)
+        if (count := int((cells == event).sum())) < FEWEST_EVENTS:
+            raise InputError(
+                f"Only {count} samples have the event ({event!r} in {status.names[0]!r}), and "
+                f"{FEWEST_EVENTS} are needed. Check --case, or add samples."
+            )
+        survival = np.full((len(dataset.kept_rows), 2), np.nan)
+        survival[dataset.kept_rows] = np.column_stack([times, cells == event])
+        note = (
+            f"In {status.names[0]!r}, {event!r} is taken as the event, seen in {count:,} of "
+            f"{len(times):,} samples; the other times are censored. To choose, use --case."
+        )
+        return replace(dataset, survival=survival, warnings=(*dataset.warnings, note))
+
+    def require_options(self, options: Mapping[str, Any]) -> None:
+        if options.get("min_effect") or options.get("sensitivity"):
+            raise InputError(
+                "--min-effect and --sensitivity do not apply to censored times: selection works on "
+                "residuals, whose slopes are not log hazard ratios. Leave them out."
+            )
+
+    def linearised(self, dataset: Dataset, columns: SampleColumns) -> Floats:
+        _, terms, fit, _ = _standing_out(dataset, columns, 0.05)
+        assert dataset.survival is not None
+        share = dataset.survival[dataset.kept_rows, 1].mean()
+        response: Floats = terms @ fit.coefficients + fit.residuals / share
+        return response
+
+    def effects(
+        self, given: Mapping[str, Floats], strongest: Ints, dataset: Dataset, columns: SampleColumns
+    ) -> dict[str, Floats]:
+        """Cox's own, for the strongest columns: each beside all that come near to standing out."""
+        model, terms, base, chosen = _standing_out(dataset, columns, 1.0)
+        estimate, se = np.full((2, columns.x.shape[1]), np.nan)
+        for j in strongest[:_MOST_REFITTED].tolist():
+            fit, place = base, chosen.index(j) - len(chosen) if j in chosen else -1
+            if j not in chosen:
+                fit = model.fit(np.hstack([terms, columns.take([j])]), base.coefficients)
+            if fit.converged:
+                estimate[j] = fit.coefficients[place]
+                se[j] = np.sqrt(np.linalg.inv(fit.information)[place, place])
+        reach = ndtri(0.975) * se
+        own = {
+            "estimate": estimate,
+            "se": se,
+            "ci_low": estimate - reach,
+            "ci_high": estimate + reach,
+        }
+        return {name: v for name, v in given.items() if name not in EFFECT_COLUMNS} | own
+
+
+def _event_label(status: Table, labels: list[str], case: object) -> str:
+    if case is not None:
+        return labels[which_label(case, labels, status.names[0])]
+    if set(labels) <= {"0", "1"} or set(labels) <= {"1", "2"}:  # the second is R's other coding
+        return max(*labels, "1")
+    events = [label for label in labels if not _NO_EVENT.search(label)]
+    if len(events) == 1 and (len(labels) == 2 or _EVENT.search(events[0])):
+        return events[0]
+    if len(labels) == 2 and len(events := list(filter(_EVENT.search, events))) == 1:
+        return events[0]
+    raise InputError(
+        f"{status.names[0]!r} has the values {listing(labels)}. Say with --case which is the "
+        "event; the others then count as censored."
+    )
+
+
+def _standing_out(
+    dataset: Dataset, columns: SampleColumns, chance: float
+) -> tuple[Cox, Floats, CoxFit, list[int]]:
+    """Forward selection, by a bar that noise is expected to pass with `chance` of the columns."""
+    assert dataset.survival is not None
+    times, events = dataset.survival[dataset.kept_rows].T
+    model, terms, chosen = Cox(times, events > 0), columns.covariates, list[int]()
+    fit, bar = model.fit(terms), ndtri(chance / 2 / columns.x.shape[1]) ** 2
+    while len(chosen) < min(events.sum() // _EVENTS_PER_COLUMN, _MOST_COLUMNS):
+        scores = np.abs(columns.products(fit.residuals))
+        free = columns.take(candidates := np.argsort(-scores)[:_CANDIDATES])
+        basis = np.linalg.qr(terms)[0]
+        lengths = np.linalg.norm(free - basis @ (basis.T @ free), axis=0)
+        best = int(np.argmax(np.where(lengths > 1e-3, scores[candidates] / (lengths + 1e-3), 0)))
+        larger = model.fit(more := np.hstack([terms, free[:, [best]]]), fit.coefficients)
+        if not larger.converged or 2 * (larger.log_likelihood - fit.log_likelihood) < bar:
+            break
+        terms, fit = more, larger
+        chosen.append(int(candidates[best]))
+    return model, terms, fit, chosen
