@@ -336,11 +336,16 @@ class Source(Protocol):
     """What to call it in a message."""
     path: Path | None
     """None unless it is a plain file on disk."""
+    file: Path | None
+    """The same, but it may be compressed."""
     part: str | None
     """The user's --sheet."""
     head: bytes
     first_lines: list[str]
     """Both of the first 64 KiB, to recognise it by."""
+
+    def is_response(self, name: str) -> bool:
+        """For a format whose codes mean one thing in a response and another elsewhere."""
 
     def wanted(
         self, names: Sequence[str], chromosomes: Sequence[str], positions: Sequence[float]

@@ -39,7 +39,9 @@ def extra_packages(extra: str) -> list[str]:
     from importlib.metadata import requires
 
     lines = (line.partition(";") for line in requires("fncbridge") or ())
-    return [name.strip() for name, _, marker in lines if f"'{extra}'" in marker.replace('"', "'")]
+    markers = {(name.strip(), marker.replace('"', "'")) for name, _, marker in lines}
+    elsewhere = f"sys_platform != '{sys.platform}'"
+    return sorted(name for name, when in markers if f"'{extra}'" in when and elsewhere not in when)
 
 
 def install_command(extra: str) -> str:

@@ -56,6 +56,7 @@ class Wanted:
     """If given, only columns with such names are read, and those of words."""
     words: Callable[[str], bool] = lambda name: False
     """Further columns to keep as they are written."""
+    responses: Callable[[str], bool] = lambda name: False
     variables: Callable[[Sequence[str], Sequence[str], Sequence[float]], Ints] | None = None
     """Given names, chromosomes and positions, which of those variables a reader need not skip."""
 

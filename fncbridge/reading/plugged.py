@@ -26,7 +26,7 @@ class _Source:
 
     def __init__(self, file: Input, form: Format, wanted: Wanted) -> None:
         self._file, self._form = file, form
-        self._variables = wanted.variables
+        self._wanted, self.file = wanted, file.on_disk
         self.name, self.path, self.head, self.part = file.name, file.path, file.head, form.sheet
         start = file.head.decode(declared_encoding(file.head) or "utf-8", "replace")
         # Someone who describes the layout of a text file wants it read as a plain table.
@@ -37,10 +37,13 @@ class _Source:
     def _text(self) -> bytes:
         return self._file.read(text=True)
 
+    def is_response(self, name: str) -> bool:
+        return self._wanted.responses(name)
+
     def wanted(
         self, names: Sequence[str], chromosomes: Sequence[str], positions: Sequence[float]
     ) -> Ints:
-        choose = self._variables
+        choose = self._wanted.variables
         return choose(names, chromosomes, positions) if choose else np.arange(len(names))
 
     def content(self) -> bytes:

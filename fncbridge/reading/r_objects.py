@@ -37,11 +37,20 @@ def read_r_objects(content: bytes, source: str) -> Group:
         info, _ = expanders[b"compact_realseq"](state)
         return info, start + step * np.arange(length)
 
-    root = parser.parse_data(
-        content,
-        extension=".rda" if workspace else ".rds",
-        altrep_constructor_dict={**expanders, b"compact_intseq": expand_sequence},
-    ).object
+    try:
+        root = parser.parse_data(
+            content,
+            extension=".rda" if workspace else ".rds",
+            altrep_constructor_dict={**expanders, b"compact_intseq": expand_sequence},
+        ).object
+    except (NotImplementedError, ValueError) as error:
+        if "RObjectType" not in str(error):
+            raise
+        raise InputError(
+            f"{source} is damaged, or holds an object that cannot be read without R, such as raw "
+            "bytes or a fitted model. Save the table alone: in R, load the file and run "
+            'saveRDS(YOUR_TABLE, "table.rds").'
+        ) from error
     objects = _pairs(root) if workspace else {"y": root}
     members = Group({name: _convert(item, source) for name, item in objects.items()})
     return only if isinstance(only := members.get("y"), Group) and not workspace else members

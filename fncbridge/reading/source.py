@@ -59,9 +59,13 @@ class Input:
                 self.head: bytes = stream.read(_HEAD)
 
     @property
+    def on_disk(self) -> Path | None:
+        return Path(self._path) if self._piped is None else None
+
+    @property
     def path(self) -> Path | None:
         """Where a library can find these very bytes, if anywhere."""
-        return Path(self._path) if self._piped is None and self._unpack is None else None
+        return None if self._unpack else self.on_disk
 
     def read(self, *, text: bool) -> bytes:
         """All of it, unpacked. Only text has a limit other than the memory."""

@@ -13,13 +13,17 @@ if TYPE_CHECKING:
 
 @hookimpl
 def fncbridge_readers() -> dict[str, Callable[..., Reader]]:
-    from fncbridge_omics import annotated, expression, kinship, plink
+    from fncbridge_omics import annotated, dosages, expression, kinship, plink
 
     return {
         "plink-bed": plink.Bed,
         "plink-fam": plink.Fam,
         "plink-raw": plink.BySample,
         "plink-traw": plink.ByVariant,
+        "plink-pgen": dosages.Pgen,
+        "vcf": dosages.Vcf,
+        "bimbam": dosages.Bimbam,
+        "bgen": dosages.Bgen,
         "relationship": kinship.Relationship,
         "anndata": annotated.AnnData,
         "geo": expression.GeoSeries,

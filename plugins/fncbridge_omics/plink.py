@@ -19,17 +19,21 @@ _STATUS = re.compile(r"(?i)pheno|status|case|disease|affect|aff$")
 _BIM = ["CHR", "SNP", "(C)M", "POS", "COUNTED", "ALT"]
 
 
+def is_pgen(source: Source) -> bool:
+    return source.head.startswith(b"\x6c\x1b") and source.head[2:3] in b"\2 \3 \4 \x10 \x11".split()
+
+
 class Bed:
     """PLINK's .bed, with the .bim and .fam beside it. Values count the first allele."""
 
     def recognises(self, source: Source) -> bool:
-        return source.head.startswith(b"\x6c\x1b")
+        return source.head.startswith(b"\x6c\x1b") and not is_pgen(source)
 
     def read(self, source: Source) -> Contents:
         if source.head[2:3] != b"\1":
             raise InputError(
-                f"{source.name} is a .pgen, a very old .bed or a damaged one. Convert it with "
-                "plink2 --make-bed."
+                f"{source.name} is a very old .bed or a damaged one. Convert it with "
+                "plink --make-bed."
             )
         if (path := source.path) is None:
             raise InputError(
@@ -80,7 +84,7 @@ class Fam:
 
     def recognises(self, source: Source) -> bool:
         named_so = source.path is not None and source.path.suffix == ".fam"
-        return named_so and [len(line.split()) for line in source.first_lines[:1]] == [len(_FAM)]
+        return named_so and len("".join(source.first_lines[:1]).split()) >= len(_FAM)
 
     def read(self, source: Source) -> Contents:
         assert source.path is not None
@@ -101,10 +105,7 @@ class BySample:
         people, variables = as_people(frame.iloc[:, : len(own)], source), frame.iloc[:, len(own) :]
         notes = list(people.notes)
         if own != _FAM:
-            variables, coded = variables.copy(), variables.isin([-9]).any().to_numpy()
-            for j, name in enumerate(variables.columns):
-                if coded[j] or _STATUS.match(name):
-                    variables.isetitem(j, _phenotype(variables.iloc[:, j], source, notes).array)
+            variables = phenotypes(variables, source, notes)
         # A .raw calls a column rs1_A, or rs1_A(/G), after the allele that it counts.
         endings = (re.search(r"_([^_(]+)(?:\(/(.+)\))?$|$", name) for name in variables.columns)
         alleles = [(found[1] or "", found[2] or "") for found in endings if found]
@@ -127,7 +128,7 @@ class ByVariant:
         return replace(variants, variables=dosages.to_numpy().T, ids=ids, passed_over=_BIM)
 
 
-def _sidecar(path: Path, names: list[str]) -> pd.DataFrame:
+def _sidecar(path: Path, names: list[str], commented: bool = False) -> pd.DataFrame:
     try:
         lines = path.read_text(encoding="utf-8-sig", errors="replace").split("\n")
     except OSError as error:
@@ -135,6 +136,12 @@ def _sidecar(path: Path, names: list[str]) -> pd.DataFrame:
             f"Cannot read {path.name!r}: {error.strerror}. A .bed needs its .bim and .fam beside "
             "it, under the same name."
         ) from error
+    lines = ["" if commented and line.startswith("#") else line for line in lines]
+    width = next((len(line.split()) for line in lines if line.strip()), len(names))
+    if names == _BIM and width == len(names) - 1:  # the centimorgans may be left out
+        names = [name for name in names if name != "(C)M"]
+    elif names == _FAM:  # GEMMA and others keep further phenotypes there
+        names = names + [f"PHENOTYPE{j}" for j in range(2, width - len(names) + 2)]
     cells: list[str] = []
     for number, line in enumerate(lines, start=1):
         if len(fields := line.split()) not in (0, len(names)):
@@ -148,6 +155,18 @@ def _sidecar(path: Path, names: list[str]) -> pd.DataFrame:
     )
 
 
+def read_psam(path: Path) -> pd.DataFrame:
+    """With its header; without one it is a .fam."""
+    try:
+        lines = path.read_text(encoding="utf-8-sig", errors="replace").split("\n")
+    except OSError as error:
+        raise InputError(
+            f"Cannot read {path.name!r}: {error.strerror}. A .pgen needs it."
+        ) from error
+    header = next((line for line in lines if line.startswith(("#FID", "#IID"))), None)
+    return _sidecar(path, _FAM if header is None else header[1:].split(), header is not None)
+
+
 def as_people(fam: pd.DataFrame, source: Source) -> Contents:
     if fam.empty:
         raise damaged(source, "it has no samples")
@@ -157,22 +176,34 @@ def as_people(fam: pd.DataFrame, source: Source) -> Contents:
         ids = fam["FID"] + "_" + ids
     if "SEX" in fam:
         samples["SEX"] = numbers_where_possible(fam["SEX"]).mask(lambda sex: sex.isin([0, -9]))
-        samples["PHENOTYPE"] = _phenotype(fam["PHENOTYPE"], source, notes)
+    traits = [name for name in fam if name not in (*_FAM[:5], "SID")]
+    for name in traits:
+        samples[name] = _phenotype(fam[name], source, notes)
     return Contents(variables=np.empty((len(fam), 0)), ids=list(ids), samples=samples, notes=notes)
 
 
+def phenotypes(columns: pd.DataFrame, source: Source, notes: list[str]) -> pd.DataFrame:
+    columns, coded = columns.copy(), columns.isin([-9, "NONE"]).any().to_numpy()
+    for j, name in enumerate(columns.columns):
+        if coded[j] or _STATUS.match(name) or source.is_response(name):
+            columns.isetitem(j, _phenotype(columns.iloc[:, j], source, notes).array)
+    return columns
+
+
 def _phenotype(column: pd.Series, source: Source, notes: list[str]) -> pd.Series:
-    """-9 is missing. Among 1 for a control and 2 for a case, so is 0."""
-    values = numbers_where_possible(column)
-    given = set(values.dropna()) - {-9, "NA"}
+    """-9 and NONE are missing. Among 1 for a control and 2 for a case, so is 0."""
+    values, name = numbers_where_possible(column), str(column.name)
+    given = set(values.dropna()) - {-9, "NA", "NONE"}
     # Other columns of 0, 1 and 2 may be genotypes or counts.
-    status = {1, 2} <= given <= {0, 1, 2} and _STATUS.match(str(column.name))
-    absent = values.isin([-9, 0] if status else [-9])
+    status = {1, 2} <= given <= {0, 1, 2} and (_STATUS.match(name) or source.is_response(name))
+    absent = values.isin([-9, "NONE", 0] if status else [-9, "NONE"])
     if status:
-        notes.append(f"{column.name!r} of {source.name} has 1 for a control and 2 for a case.")
+        notes.append(f"{name!r} of {source.name} has 1 for a control and 2 for a case.")
     if absent.any() and not absent.all():
-        codes = " and ".join(f"{code:g}" for code in sorted(set(values[absent])))
-        notes.append(f"As in PLINK, {codes} in {column.name!r} of {source.name} means missing.")
+        codes = sorted(code if code == "NONE" else f"{code:g}" for code in set(values[absent]))
+        notes.append(
+            f"As in PLINK, {' and '.join(codes)} in {name!r} of {source.name} means missing."
+        )
     return values.mask(absent)
 
 

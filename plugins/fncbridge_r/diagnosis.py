@@ -17,7 +17,7 @@ _R_PACKAGES = {
 _EXTRAS = {
     "plot": "--plot, --report",
     "formats": "spreadsheets, Parquet, R, Stata, SPSS, SAS",
-    "omics": "PLINK .bed, AnnData",
+    "omics": "PLINK, VCF, AnnData",
     "sklearn": "FNCSelector",
     "dask": "--scheduler",
 }
