@@ -73,8 +73,10 @@ def compare(z: Floats, correlations: Singles, least_shrinkage: float) -> Agreeme
         ]
 
 
-def noise_variance(z: Floats, correlations: Singles, agreement: Agreement, panel: int) -> float:
-    """A panel's error grows with the signal: 1 + b'Rb / m, with b from a forward selection."""
+def noise_variance(
+    z: Floats, correlations: Singles, agreement: Agreement, panel: int
+) -> tuple[float, int]:
+    """A panel's error grows with the signal: 1 + b'Rb / m. Also how many effects that b has."""
     left, spare, directions = z.copy(), np.ones(len(z)), np.empty((0, len(z)))
     spare[agreement.reversed], variance = 0.0, 1.0
     for _ in range(_MOST_SIGNALS):
@@ -88,4 +90,4 @@ def noise_variance(z: Floats, correlations: Singles, agreement: Agreement, panel
         left -= row * left[best] / np.sqrt(spare[best])
         spare, directions = spare - row**2, np.vstack([directions, row])
         variance += gains[best] / panel
-    return variance
+    return variance, len(directions)

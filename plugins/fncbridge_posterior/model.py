@@ -77,7 +77,9 @@ def probit_prior(n: int, p: int, case_share: float) -> Prior:
     normal = NormalDist()
     information = normal.pdf(normal.inv_cdf(case_share)) ** 2 / (case_share * (1 - case_share))
     # A marker that separates the classes would take any size that it is allowed.
-    return default_prior(round(n * information), p)._replace(known_noise=True, major_to=math.log(20))
+    return default_prior(round(n * information), p)._replace(
+        known_noise=True, major_to=math.log(20)
+    )
 
 
 def room_for_effects(weights: Floats) -> Floats:

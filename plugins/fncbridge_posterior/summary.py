@@ -19,6 +19,7 @@ from fncbridge_posterior.positions import Singles
 from fncbridge_posterior.windows import MOST_COLUMNS_WHOLE, Data, prior_weights
 
 _EXACT, _MOST_PER_VARIANCE, _MOST_SHRINKAGE = 1e-3, 0.05, 0.5
+_MOST_SIGNALS, _MARKERS_PER_FURTHER_SIGNAL = 7, 500
 _ROWS_IF_UNKNOWN = 10_000
 
 
@@ -52,21 +53,41 @@ def select(summary: Summary, options: Options, context: Context) -> Selection:
     agreement = guard.compare(z, summary.correlations, 0 if maybe_own else 1 / (summary.panel or 1))
     exact = maybe_own and agreement.shrinkage < _EXACT
     size = None if exact else summary.panel or n
-    variance = guard.noise_variance(z, summary.correlations, agreement, size) if size else 1.0
-    if (
-        agreement.shrinkage > min(_MOST_PER_VARIANCE * variance, _MOST_SHRINKAGE)
-        or len(agreement.reversed) > guard.MOST_REVERSED
-    ):
-        found = _by_z_alone(summary, options, agreement)
-    else:
+    variance, count = 1.0, 0
+    if size is not None:
+        variance, count = guard.noise_variance(z, summary.correlations, agreement, size)
+    seen = _disagreement(agreement, variance, summary) or _too_many(count, len(z))
+    if not seen:
         posed = _posed(summary, z, options, agreement, None if exact else variance)
         found = _without(answer(posed, options, summary.names, {}, context), agreement, summary)
+        seen = "" if exact else _too_many(len(found.sets), len(z))
+    if seen:
+        found = _by_z_alone(summary, options, seen)
     plot = Plot(
         "Statistics against the LD panel", z, agreement.predicted, "z predicted from the others",
         "z", "A point far from the line disagrees with the panel.", points=True,
     )  # fmt: skip
     details = {**found.details, "ld_shrinkage": agreement.shrinkage, "noise_variance": variance}
     return replace(found, plots=[*found.plots, plot], details=details)
+
+
+def _disagreement(agreement: guard.Agreement, variance: float, summary: Summary) -> str:
+    close = agreement.shrinkage <= min(_MOST_PER_VARIANCE * variance, _MOST_SHRINKAGE)
+    if close and len(agreement.reversed) <= guard.MOST_REVERSED:
+        return ""
+    worst = listing((summary.names[j] for j in agreement.reversed), 3)
+    seen = "the statistics and the LD panel disagree far more than the panel's size explains"
+    return seen + (worst and f", most at {worst}")
+
+
+def _too_many(count: int, p: int) -> str:
+    """A panel that lacks some linkage agrees with any z, by taking each echo for a signal."""
+    if count <= _MOST_SIGNALS + p // _MARKERS_PER_FURTHER_SIGNAL:
+        return ""
+    return (
+        f"by this LD panel the region would need {count} separate signals, as it would if the "
+        "panel lacked the study's long-range linkage"
+    )
 
 
 def _posed(
@@ -119,13 +140,10 @@ def _without(found: Selection, agreement: guard.Agreement, summary: Summary) -> 
     )
 
 
-def _by_z_alone(summary: Summary, options: Options, agreement: guard.Agreement) -> Selection:
+def _by_z_alone(summary: Summary, options: Options, seen: str) -> Selection:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", fncbridge.FncWarning)
         plain = fncbridge.screen(summary.z, options.epsilon, jobs=1)
-    seen = "the statistics and the LD panel disagree far more than the panel's size explains"
-    if agreement.reversed:
-        seen += f", most at {listing((summary.names[j] for j in agreement.reversed), 3)}"
     cure = (
         "check the alleles and the genome build, and give --ld as genotypes from the study's own "
         "population"
