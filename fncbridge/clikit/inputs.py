@@ -29,6 +29,7 @@ _ROLE_OPTIONS: list[Decorator] = [
     click.option("--response", metavar="NAME", help="The column to explain."),
     click.option("--response-file", metavar="FILE", help="Take it from here, by sample ID."),
     click.option("--covariate-file", metavar="FILE", help="Take covariates from here, likewise."),
+    click.option("--map", "map_file", metavar="FILE", help="Names, chromosomes and positions."),
     click.option("--id", metavar="NAME", help="The column of sample IDs."),
     click.option("--exclude", multiple=True, metavar="NAMES", help="Columns to leave out."),
     click.option(

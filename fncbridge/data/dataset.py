@@ -64,6 +64,8 @@ def assemble(
     if response is not None:
         responses.require_numbers(response)
     checks.require_numbers(predictors)
+    if missing != "error":
+        predictors = _with_empty_columns_constant(predictors)
     tables = [table for table in (predictors, response, covariates) if table is not None]
     notes = list(dict.fromkeys(note for table in tables for note in table.notes))
 
@@ -145,8 +147,18 @@ def missing_cells(table: Table, missing: Missing) -> Bools:
         raise InputError(
             f"{checks.first_cell(table, absent)} is missing ({counted(int(absent.sum()), 'cell')} "
             "in all). Fill it in, or choose --missing drop or --missing mean (missing= in Python)."
+            + "".join(f" {note}" for note in table.notes if "means missing" in note)
         )
     return absent
+
+
+def _with_empty_columns_constant(table: Table) -> Table:
+    """Which sets them aside, and keeps the positions of the others."""
+    if not (empty := np.isnan(np.fmax.reduce(table.values))).any():
+        return table
+    names = listing(np.array(table.names)[empty])
+    note = f"Every value is missing in {names}. Such a column is set aside, as a constant one is."
+    return replace(table, values=np.where(empty, 0.0, table.values)).noting(note)
 
 
 def _fill(x: Floats, names: list[str], notes: list[str]) -> Floats:

@@ -8,10 +8,12 @@ from typing import Any
 import numpy as np
 
 from fncbridge.data.dataset import Dataset, Missing
+from fncbridge.data.maps import with_map
 from fncbridge.data.pairing import pair_rows
 from fncbridge.data.roles import assign_roles, unmarked, with_columns_beside
 from fncbridge.data.samples import columns_called, take_ids
 from fncbridge.data.several import Responses
+from fncbridge.data.shapes import wide, without_counters
 from fncbridge.errors import InputError
 from fncbridge.reading.formats import read_table
 from fncbridge.reading.grid import Format, Wanted
@@ -29,6 +31,7 @@ def read_data(
     *,
     response_file: str | os.PathLike[str] | None = None,
     covariate_file: str | os.PathLike[str] | None = None,
+    map_file: str | os.PathLike[str] | None = None,
     id: str | None = None,
     exclude: Sequence[str] = (),
     adjust: Sequence[str] = (),
@@ -48,7 +51,7 @@ def read_data(
     Every column is a predictor but the `response`, the sample names (`id`), those to `exclude`,
     the covariates to `adjust` for, the labels that samples are `related_by` and the `event` of a
     censored time. Those may also be in a `response_file` or a `covariate_file`; without `adjust`,
-    all columns of the latter count.
+    all columns of the latter count. A `map_file` gives chromosomes and positions.
     `transpose` says that `path` has a variable in each row. The remaining arguments describe the
     file, and are worked out from it unless given.
     """
@@ -72,7 +75,7 @@ def _read(given: Mapping[str, Any], responses: list[str], *, several: bool) -> R
     id, transpose, missing = given["id"], given["transpose"], given["missing"]
     files = {key: os.fspath(given[key]) for key in _FILES if given[key] is not None}
     tables = [
-        read_table(file, form if key == "path" else form.shared(), Wanted(id))
+        read_table(file, form if key == "path" else form.shared(), _wanted(key, responses, given))
         for key, file in files.items()
     ]
     if id is not None and id != "V1" and not any(_knows(table, id) for table in tables):
@@ -91,7 +94,7 @@ def _read(given: Mapping[str, Any], responses: list[str], *, several: bool) -> R
         roles["event"] = responses[0] + EVENT_OF
     aside, drop = list(roles.values()), missing == "drop"
     spare = [*map(unmarked, adjust), *responses, *aside]
-    data, *loose = (take_ids(_drop(table, exclude), id, spare) for table in tables)
+    data, *loose = (take_ids(wide(_drop(table, exclude), id), id, spare) for table in tables)
     del tables
     others: list[Table] = []
     loose = [with_columns_beside(table, spare, id, drop=drop) for table in loose]
@@ -116,7 +119,22 @@ def _read(given: Mapping[str, Any], responses: list[str], *, several: bool) -> R
         "file": files.pop("path"), "response_file": None, **files, "response": None,
         "id": id, "exclude": exclude, **roles, "transpose": transpose, **asdict(form),
     }  # fmt: skip
-    return Responses(*assign_roles(data, others, responses, adjust, aside), missing, settings)
+    data, by_name, covariates = assign_roles(data, others, responses, adjust, aside)
+    data = without_counters(data)
+    if given["map_file"] is not None:
+        settings["map_file"] = os.fspath(given["map_file"])
+        data = with_map(data, os.fspath(given["map_file"]))
+    return Responses(data, by_name, covariates, missing, settings)
+
+
+def _wanted(file: str, responses: list[str], given: Mapping[str, Any]) -> Wanted:
+    def names(texts: str | Sequence[str]) -> set[str]:
+        joined = texts if isinstance(texts, str) else ",".join(texts)
+        return {plain(unmarked(name)) for name in joined.split(",")}
+
+    if responses or file != "response_file":
+        return Wanted(given["id"], responses=lambda name: plain(name) in names(responses))
+    return Wanted(given["id"], responses=lambda name: plain(name) not in names(given["adjust"]))
 
 
 def _knows(table: Table, name: str) -> bool:

@@ -69,8 +69,10 @@ def assign_roles(
     taken: list[int] = []
 
     def take(name: str, role: str) -> Table:
-        for home in (*(others if role == "the response" else others[::-1]), data):
-            if home.matches(name):
+        homes = (*(others if role == "the response" else others[::-1]), data)
+        exact = [h for h in homes if any(name in table.names for table in (h, *h.beside))]
+        for home in exact or homes:
+            if name in home.names or (home.matches(name) and not exact):
                 # Made-up names say nothing: V1 of one file is not V1 of the other.
                 if home is data or (data.named and home.named):
                     taken.extend(data.matches(name)[:1])
@@ -95,7 +97,7 @@ def assign_roles(
         ids = [home for home in (data, *others) if plain(home.id_column) == plain(name)]
         if ids and not data.matches(name):
             unused.insert(0, labels_table(ids[0], name))
-        elif data.matches(name) or not column_beside(tuple(unused), name, first=True):
+        elif name in data.names or not column_beside(tuple(unused), name, first=True):
             unused.insert(0, replace(take(name, "labels"), names=[name]))
     predictors = replace(data.without(taken), aside=()).setting_aside(*unused)
     return predictors, y, side_by_side(covariates) if adjust else None

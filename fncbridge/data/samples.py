@@ -8,6 +8,7 @@ from fncbridge.reading.table import Table, plain
 from fncbridge.runtime.text import listing
 
 _UNNAMED = re.compile(r"(Unnamed: 0(\.\d+)?)?")
+_SAMPLE = re.compile(r"(?i)id|sample([\W_]?(id|name))?")
 # Amounts such as "$1.50" or "12%" are numbers in need of cleaning, not names.
 _AMOUNT = re.compile(r"\W*\d[\d.,\s]*\W*")
 
@@ -33,8 +34,10 @@ def take_ids(table: Table, id_name: str | None, spare: list[str], what: str = "s
             return replace(table, ids=about.labels(found[0]), id_column=id_name)
     if table.oriented and table.ids:
         return table
-    if table.names and plain(table.names[0]) not in map(plain, spare) and _holds_names(table):
-        return table.with_guessed_ids(0, what)
+    called = [j for j in sorted(table.text) if _SAMPLE.fullmatch(table.names[j])]
+    for j in [0, *called] if table.names else ():
+        if plain(table.names[j]) not in map(plain, spare) and _holds_names(table, j):
+            return table.with_guessed_ids(j, what)
     return table
 
 
@@ -55,8 +58,8 @@ def _name_the_unnamed(table: Table) -> Table:
     return replace(table, names=names).noting(*notes if given else ())
 
 
-def _holds_names(table: Table) -> bool:
-    labels = table.labels(0)
-    if table.words(0).mean() <= 0.5 or all(_AMOUNT.fullmatch(label) for label in labels):
+def _holds_names(table: Table, column: int) -> bool:
+    labels = table.labels(column)
+    if table.words(column).mean() <= 0.5 or all(_AMOUNT.fullmatch(label) for label in labels):
         return False
     return len(set(labels)) == len(labels)

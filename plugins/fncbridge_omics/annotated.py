@@ -58,8 +58,9 @@ def _choose(file: Any, source: Source) -> tuple[Any, Any]:
             f"{source.name} is HDF5, but not AnnData. Save it as .h5ad, Parquet or CSV."
         )
     places = {name: (f"layers/{name}", "var") for name in file.get("layers", ())}
-    places |= {"X": ("X", "var"), "raw": ("raw/X", "raw/var")}
-    places = {name: place for name, place in places.items() if place[0] in file}
+    own = {"X": ("X", "var"), "raw": ("raw/X", "raw/var")}
+    own = {name: place for name, place in own.items() if place[0] in file}
+    places = {f"layers/{name}" if name in own else name: at for name, at in places.items()} | own
     if (part := source.part or "X") not in places:
         raise InputError(f"{source.name} has no {part!r}. Choose from {list(places)} with --sheet.")
     return file[places[part][0]], file[places[part][1]]

@@ -2,15 +2,20 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
 
 import pandas as pd
 
 from fncbridge import InputError
 from fncbridge.contracts import Contents, Source
+from fncbridge.report import listing
 from fncbridge_omics.cells import damaged, distinct, numbers_where_possible, require_columns
 
 _COUNT_FIELDS = ["Geneid", "Chr", "Start", "End", "Strand", "Length"]
+# Without a space, only a known unit: "2b" may be a stage.
+_QUANTITY = r"^([-+]?\d+(?:\.\d+)?)( +[^\W\d][\w/%.^]*| *%|y|yrs?|years?|h|hrs?|min|[kmun]g|cm|)$"
+_GCT_MISSING = -666
 
 
 class GeoSeries:
@@ -32,7 +37,8 @@ class GeoSeries:
             )
         frame = source.frame(begin + 2, end, delimiter="\t")
         about = [_cells(line) for line in lines[:begin] if line.lstrip('"').startswith("!Sample_")]
-        return _by_gene(frame, 1, source, _samples(about, frame.shape[1] - 1, source))
+        samples, notes = _without_units(_samples(about, frame.shape[1] - 1, source))
+        return _by_gene(frame, 1, source, samples, notes)
 
 
 def _cells(line: str) -> list[str]:
@@ -64,6 +70,24 @@ def _samples(about: list[list[str]], n: int, source: Source) -> pd.DataFrame:
     )
 
 
+def _without_units(samples: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+    """ "38 years" is a number, if the whole column is in years."""
+    units, notes = {}, []
+    for name, column in samples.items():
+        cells = column.astype(str)
+        parts = cells.str.extract(_QUANTITY)
+        given = ~cells.str.lower().isin(["", "na", "n/a", "nan", "null", "unknown", "--"])
+        found = set(parts[1].dropna().str.lower().str.strip().str.removesuffix("s")) - {""}
+        if name in ("title", "geo_accession") or not found or parts[0][given].isna().any():
+            continue
+        if len(found) > 1:
+            notes.append(f"{name!r} mixes the units {listing(sorted(found))}, so it stays text.")
+        else:
+            samples[name], units[name] = parts[0].astype(float), parts[1].dropna().max().strip()
+    told = listing((f"{name!r} in {unit}" for name, unit in units.items()), 20, quoted=False)
+    return samples, [*notes, *[f"Read as numbers: {told}."] * bool(units)]
+
+
 class Gct:
     """The Broad Institute's GCT, versions 1.2 and 1.3."""
 
@@ -85,7 +109,12 @@ class Gct:
         described = frame.iloc[:sample_fields].to_numpy()
         samples = {row[0]: numbers_where_possible(row[1 + gene_fields :]) for row in described}
         values = frame.iloc[sample_fields:].infer_objects()
-        return _by_gene(values, 1 + gene_fields, source, pd.DataFrame(samples, index=range(n)))
+        tables = values, pd.DataFrame(samples, index=range(n))
+        coded = [table.isin([_GCT_MISSING]) for table in tables]
+        values, about = (table.mask(gaps) for table, gaps in zip(tables, coded, strict=True))
+        note = f"As in every GCT, {_GCT_MISSING} in {source.name} means missing."
+        notes = [note] * any(gaps.any(axis=None) for gaps in coded)
+        return _by_gene(values, 1 + gene_fields, source, about, notes)
 
 
 class FeatureCounts:
@@ -107,8 +136,7 @@ class FeatureCounts:
         ]
         genes = _by_gene(frame, fields, source, pd.DataFrame({"file": files}))
         note = (
-            f"{source.name} holds raw counts, which were used as they are. Counts usually need "
-            "normalising and a logarithm first."
+            f"{source.name} holds raw counts, which need normalising, as --transform log-cpm does."
         )
         # A gene has an entry for each exon.
         starts = pd.to_numeric(frame.iloc[:, 2].str.partition(";")[0], errors="coerce")
@@ -125,7 +153,13 @@ def _is_text(column: pd.Series) -> bool:
     return column.dtype.kind != "f" and column.map(lambda cell: isinstance(cell, str)).mean() > 0.5
 
 
-def _by_gene(frame: pd.DataFrame, fields: int, source: Source, samples: pd.DataFrame) -> Contents:
+def _by_gene(
+    frame: pd.DataFrame,
+    fields: int,
+    source: Source,
+    samples: pd.DataFrame,
+    said: Sequence[str] = (),
+) -> Contents:
     """From a table whose first `fields` columns describe the genes, the very first naming them."""
     if frame.shape[1] <= fields:
         raise damaged(source, "its table has no samples")
@@ -136,5 +170,5 @@ def _by_gene(frame: pd.DataFrame, fields: int, source: Source, samples: pd.DataF
         ids=list(frame.columns[fields:]),
         samples=samples,
         passed_over=list(frame.columns[:fields]),
-        notes=notes,
+        notes=[*said, *notes],
     )
