@@ -28,6 +28,10 @@ class FncWarning(UserWarning):
     """Something to know before relying on a result."""
 
 
+class FncNote(FncWarning):
+    """Something routine that was done, such as pairing samples by their IDs."""
+
+
 def describe(error: BaseException) -> str:
     """One line about any exception."""
     text = " ".join(str(error).split())

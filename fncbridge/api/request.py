@@ -5,10 +5,10 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from fncbridge.contracts import Selector
-from fncbridge.errors import FncWarning, InputError
+from fncbridge.errors import FncNote, FncWarning, InputError
 from fncbridge.registry import Part, create, find, registry
 from fncbridge.runtime.options import REQUIRED, defaults, keyword
-from fncbridge.runtime.text import listing
+from fncbridge.runtime.text import Note, listing
 from fncbridge.settings import HELP, Options, Settings
 
 
@@ -70,4 +70,4 @@ def method_settings(part: Part[Selector], named: bool) -> dict[str, Any]:
 def announce(messages: Iterable[str]) -> None:
     """Raise a result's warnings at the line that asked for it."""
     for message in messages:
-        warnings.warn(message, FncWarning, stacklevel=3)
+        warnings.warn(message, FncNote if isinstance(message, Note) else FncWarning, stacklevel=3)

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import os
 import shlex
 import shutil
 import sys
 import textwrap
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -69,18 +71,20 @@ class Output:
         if self.plot is not None or self.report is not None:
             image_format(self.plot or "report.png")
 
-    def deliver(self, presentation: Presentation) -> None:
-        """Warnings go to standard error, and the finding where the options say."""
+    def deliver(self, presentation: Presentation, *, as_typed: bool = True) -> None:
+        """Warnings go to standard error, and the finding where the options say.
+
+        With `as_typed`, a report gives this command as the way to repeat the run.
+        """
         if presentation.doubt and not (self.form == "table" and self._on_screen):
             tell(presentation.doubt, wrapped=True)
-        for warning in presentation.warnings:
-            if warning != presentation.doubt:
-                tell(f"Warning: {warning}", wrapped=True)
+        for remark in presentation.remarks():
+            tell(remark, wrapped=True)
         try:
             if self.plot is not None:
                 presentation.save_plot(self.plot)
             if self.report is not None:
-                command = _command_line() or presentation.command
+                command = (as_typed and _command_line()) or presentation.command
                 replace(presentation, command=command).save_report(self.report)
         finally:  # a plot that fails must not cost the result
             self._write(presentation)
@@ -109,10 +113,18 @@ class Output:
             chunks = presentation.json()
         else:
             width = shutil.get_terminal_size().columns if self._on_screen else None
+            if self._file is None and presentation.brief is not None:
+                presentation = replace(presentation, tables=presentation.brief)
             chunks = [presentation.text(width, warnings=self._file is not None), "\n"]
         if self._file is not None:
             write_atomically(self._file, chunks)
-            return
+            if sys.stdout is None or not _is_a_file_of_its_own(self._file):
+                return
+            headline = [block for block in presentation.finding[:1] if isinstance(block, str)]
+            form, chunks = (
+                "table",
+                [printable(" ".join([*headline, f"Wrote {self._file!r}."])), "\n"],
+            )
         encoding = sys.stdout.encoding if form == "table" else "utf-8"
         with explaining_failure("standard output"):
             for chunk in chunks:
@@ -122,6 +134,14 @@ class Output:
                     chunk = chunk.encode(encoding, "backslashreplace")
                 sys.stdout.buffer.write(chunk)
             sys.stdout.buffer.flush()
+
+
+def _is_a_file_of_its_own(name: str) -> bool:
+    """Not a pipe or standard output under another name, where more text would spoil the output."""
+    with suppress(OSError, ValueError):
+        if os.path.samestat(os.stat(name), os.fstat(sys.stdout.fileno())):  # noqa: PTH116
+            return False
+    return Path(name).is_file()
 
 
 def _command_line() -> str | None:
@@ -149,7 +169,8 @@ def tell(message: str, *, wrapped: bool = False) -> None:
     """One line on standard error. A terminal would break a long one in the middle of a number."""
     message = printable(message)
     if wrapped and sys.stderr is not None and sys.stderr.isatty():
-        message = textwrap.fill(message, shutil.get_terminal_size().columns, break_on_hyphens=False)
+        width = shutil.get_terminal_size().columns
+        message = textwrap.fill(message, width, break_long_words=False, break_on_hyphens=False)
     click.echo(message, err=True)
 
 

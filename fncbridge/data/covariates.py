@@ -8,7 +8,7 @@ from fncbridge.data import checks
 from fncbridge.reading.numbers import looks_numeric
 from fncbridge.reading.table import Table
 from fncbridge.runtime.arrays import Bools, Floats
-from fncbridge.runtime.text import listing
+from fncbridge.runtime.text import Note, listing
 
 AS_LABELS = ":labels"
 """After a covariate's name, it says that its numbers stand for groups."""
@@ -33,7 +33,9 @@ def code_covariates(covariates: Table, kept: Bools, notes: list[str]) -> Floats:
             notes += _if_numbered_groups(name, one.values[kept, 0])
         else:
             coded.append(labels[:, None] == levels[1:])
-            notes.append(f"The covariate {name!r} was coded as the categories {listing(levels)}.")
+            notes.append(
+                Note(f"The covariate {name!r} was coded as the categories {listing(levels)}.")
+            )
     return np.hstack(coded, dtype=np.float64)
 
 

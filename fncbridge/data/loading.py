@@ -20,7 +20,7 @@ from fncbridge.reading.grid import Format, Wanted
 from fncbridge.reading.numbers import Decimal
 from fncbridge.reading.table import EVENT_OF, Table, plain
 from fncbridge.runtime.options import defaults
-from fncbridge.runtime.text import listing
+from fncbridge.runtime.text import Note, listing
 
 _FILES = ("path", "response_file", "covariate_file")
 
@@ -114,7 +114,9 @@ def _read(given: Mapping[str, Any], responses: list[str], *, several: bool) -> R
         responses = responses or _candidates(others[0], spare, several)
     if "covariate_file" in files and not adjust:
         adjust = _unclaimed(others[-1], [*spare, *responses])
-        data = data.noting(f"The covariates are {listing(adjust, 12)}, from {others[-1].source}.")
+        data = data.noting(
+            Note(f"The covariates are {listing(adjust, 12)}, from {others[-1].source}.")
+        )
     settings = {
         "file": files.pop("path"), "response_file": None, **files, "response": None,
         "id": id, "exclude": exclude, **roles, "transpose": transpose, **asdict(form),
@@ -166,7 +168,7 @@ def _drop(table: Table, names: list[str]) -> Table:
 def _transpose(table: Table, exclude: list[str], id_name: str | None) -> Table:
     if table.oriented:
         table = table.noting(
-            f"{table.source} says which way its samples run, so needs no --transpose."
+            Note(f"{table.source} says which way its samples run, so needs no --transpose.")
         )
         return (
             table.rows([row for row, name in enumerate(table.ids) if name not in exclude])

@@ -17,6 +17,8 @@ _POSITION = re.compile(r"(?i)(bp|pos|position|ps|start|base.?pair.*|mbp?)")
 def with_map(data: Table, path: str) -> Table:
     """With a header, or as PLINK's .map and .bim and BIMBAM's annotations are written."""
     table = read_table(path, Format(header=False), Wanted(labels=6))
+    if not table.named and table.labels(0)[0].endswith(","):  # a comma and a space
+        table = read_table(path, Format(header=False, delimiter=","), Wanted(labels=6))
     header = [table.labels(j)[0] for j in range(len(table.names))]
     if not table.named and any(map(_POSITION.fullmatch, header)):
         table = replace(table.rows(range(1, len(table.values))), names=header)

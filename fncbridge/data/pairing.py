@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from fncbridge.data.identifiers import Labels, possible_ids, respelled
 from fncbridge.errors import InputError
 from fncbridge.reading.table import MISSING, Table
-from fncbridge.runtime.text import counted, listing
+from fncbridge.runtime.text import Note, counted, listing
 
 
 @dataclass(frozen=True)
@@ -193,8 +193,10 @@ def _notes(
     shown = [data.ids or left, other.ids or right]
     if unlike := [f"{shown[0][i]} = {shown[1][j]}" for i, j in pairs if shown[0][i] != shown[1][j]]:
         notes.append(
-            f"Samples were paired by {match.left.what} of {data.source} and {match.right.what} of "
-            f"{other.source}, as in {listing(unlike[:2])}."
+            Note(
+                f"Samples were paired by {match.left.what} of {data.source} and "
+                f"{match.right.what} of {other.source}, as in {listing(unlike[:2])}."
+            )
         )
     if (match.left.counting or match.right.counting) and any(i != j for i, j in pairs):
         notes.append(

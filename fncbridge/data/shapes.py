@@ -10,7 +10,7 @@ from fncbridge.data import checks
 from fncbridge.errors import InputError
 from fncbridge.reading.source import require_room
 from fncbridge.reading.table import Table, plain
-from fncbridge.runtime.text import listing
+from fncbridge.runtime.text import Note, listing
 
 _SAMPLES = re.compile(r"(sample|subject|patient|participant)([\W_]?(id|name))?|id")
 _ASSAYS = re.compile(
@@ -32,7 +32,9 @@ def without_counters(table: Table) -> Table:
     if not (found := [j for j, name in enumerate(table.names) if _COUNTERS.fullmatch(name)]):
         return table
     names = listing((table.names[j] for j in found), 9)
-    return table.without(found).noting(f"Left out {names}, which count reads and are not genes.")
+    return table.without(found).noting(
+        Note(f"Left out {names}, which count reads and are not genes.")
+    )
 
 
 def wide(table: Table, id_name: str | None) -> Table:
@@ -76,6 +78,6 @@ def wide(table: Table, id_name: str | None) -> Table:
     )
     return Table(
         table.source, list(names), matrix, ids=list(ids), id_column=table.names[roles[0]],
-        beside=(replace(about, subset=None),), oriented=True, notes=(*table.notes, note),
+        beside=(replace(about, subset=None),), oriented=True, notes=(*table.notes, Note(note)),
         passed_over=tuple(table.names[j] for j in rest if j not in steady),
     )  # fmt: skip

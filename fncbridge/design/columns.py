@@ -12,7 +12,7 @@ from fncbridge.design.row_space import could_show_a_gap
 from fncbridge.errors import InputError
 from fncbridge.runtime.arrays import Bools, Floats, Ints, blocks
 from fncbridge.runtime.memory import require_memory
-from fncbridge.runtime.text import counted, listing
+from fncbridge.runtime.text import Note, counted, listing
 
 FEWEST_COLUMNS = 5
 _SAMPLES_SQUARED = 4
@@ -78,8 +78,10 @@ def make_columns(dataset: Dataset, whiten: Whiten | None, *, project: bool) -> C
             " = ".join(names[g[:3]]) + f" = ... ({len(g):,} in all)" * (len(g) > 3) for g in groups
         )
         notes.append(
-            f"{counted(len(groups), 'group')} of columns that copy or mirror each other, each "
-            f"fitted once and selected together: {listing(shown, 3)}."
+            Note(
+                f"{counted(len(groups), 'group')} of columns that copy or mirror each other, each "
+                f"fitted once and selected together: {listing(shown, 3)}."
+            )
         )
         x = _compacted(x, distinct)
     if len(distinct) < FEWEST_COLUMNS:

@@ -16,6 +16,7 @@ from fncbridge.design.noise import CANDIDATES, MOST_COLUMNS, bonferroni_bar, wit
 from fncbridge.errors import InputError
 from fncbridge.runtime.arrays import Floats, Ints
 from fncbridge.runtime.memory import require_memory
+from fncbridge.runtime.text import Note
 
 _SIGNIFICANT, _LARGE_SHARE, _MUCH_OVERLAP = 3.84, 0.5, 1.5
 
@@ -56,7 +57,9 @@ def whiten_related(draft: Draft) -> Draft:
     share, chi_square = _fit(background, draft)
     x, adjustment = draft.columns.x, draft.columns.adjustment
     what = "the kinship" if draft.choices.kinship is not None else "the groups"
-    notes = [f"The background of {what} took {share:.0%} of the variance, and was allowed for."]
+    notes: list[str] = [
+        Note(f"The background of {what} took {share:.0%} of the variance, and was allowed for.")
+    ]
     sample = adjustment.undo(x[:, :: max(x.shape[1] // CANDIDATES, 1)])
     if chi_square > _SIGNIFICANT and (
         _from_predictors(draft)

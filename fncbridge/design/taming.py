@@ -11,6 +11,7 @@ from fncbridge.design.noise import LENIENT, find_noise, normal_scores
 from fncbridge.design.noise_checks import doubts_about
 from fncbridge.errors import InputError
 from fncbridge.runtime.context import Context
+from fncbridge.runtime.text import Note
 
 _MOST_NAMED = 3
 
@@ -37,6 +38,8 @@ def tame_response(draft: Draft) -> Draft:
         for row, place in zip(most, places(draft.data, most), strict=True)
     )
     return replace(draft, data=replace(draft.data, y=y + moves)).noting(
-        f"The noise in {draft.data.response!r} was tamed to a normal shape. These samples moved "
-        f"most: {'; '.join(moved)}."
+        Note(
+            f"The noise in {draft.data.response!r} was tamed to a normal shape. These samples "
+            f"moved most: {'; '.join(moved)}."
+        )
     )

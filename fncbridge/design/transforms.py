@@ -8,7 +8,7 @@ from fncbridge.design.noise import normal_scores
 from fncbridge.errors import InputError
 from fncbridge.runtime.arrays import Floats
 from fncbridge.runtime.memory import require_memory
-from fncbridge.runtime.text import counted, listing
+from fncbridge.runtime.text import Note, counted, listing
 
 _UNITS = {
     "log": "natural logarithms",
@@ -27,7 +27,10 @@ def transform_predictors(draft: Draft) -> Draft:
         return draft
     x, zeros = draft.shared.once(name, lambda: _transformed(data, name))
     return draft.changing_x("transformed", lambda: {"x": x}).noting(
-        f"The predictors were turned into {_UNITS[name]}, and effects are per unit of those.{zeros}"
+        Note(
+            f"The predictors were turned into {_UNITS[name]}, and effects are per unit of "
+            f"those.{zeros}"
+        )
     )
 
 

@@ -14,7 +14,7 @@ from fncbridge.errors import InputError
 from fncbridge.families.base import EFFECT_COLUMNS, Family, Planting, SampleColumns, which_label
 from fncbridge.families.separation import separating
 from fncbridge.runtime.arrays import Floats, Ints, highest
-from fncbridge.runtime.text import counted, listing
+from fncbridge.runtime.text import Note, counted, listing
 
 FEWEST_IN_A_CLASS = 10
 """One for each fold."""
@@ -43,7 +43,7 @@ class Binomial(Family):
         classes = {"family": self.name, "case": labels[side]}
         warnings = (
             *dataset.warnings,
-            *[note] * (len(labels) > 2 or (case is None and labels != ["0", "1"])),
+            *[Note(note)] * (len(labels) > 2 or (case is None and labels != ["0", "1"])),
         )
         return replace(dataset, y=y, warnings=warnings, classes=classes)
 

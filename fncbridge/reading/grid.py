@@ -17,7 +17,7 @@ from fncbridge.reading.source import check_cells
 from fncbridge.reading.table import ID_NAME, LONG_ID, MISSING, Table, plain
 from fncbridge.runtime.arrays import Floats, Ints
 from fncbridge.runtime.options import one_of, whole
-from fncbridge.runtime.text import counted
+from fncbridge.runtime.text import Note, counted
 
 _SAMPLE_ROWS = 120
 _SAMPLE_CELLS = 200
@@ -190,9 +190,11 @@ class _Builder:
             raise InputError(f"{self._source} has a header but no rows of data. Check the file.")
         notes = []
         if self._comments:
-            notes.append(f"Skipped {counted(self._comments, 'comment line')} in {self._source}.")
+            notes.append(
+                Note(f"Skipped {counted(self._comments, 'comment line')} in {self._source}.")
+            )
         if self._booleans:
-            notes.append(f"TRUE and FALSE in {self._source} were read as 1 and 0.")
+            notes.append(Note(f"TRUE and FALSE in {self._source} were read as 1 and 0."))
         return Table(
             source=self._source,
             names=names,

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from fncbridge.errors import InputError
 from fncbridge.reading.numbers import looks_like_data, looks_numeric, tidy
 from fncbridge.reading.table import numbered
-from fncbridge.runtime.text import counted
+from fncbridge.runtime.text import Note, counted
 
 
 class Row(NamedTuple):
@@ -65,7 +65,9 @@ def find_layout(rows: Sequence[Row], header: bool | None, source: str) -> Layout
             if top == len(rows):
                 raise InputError(f"{source} holds comments and no table. Check the file.")
             cells = [cell.strip() for cell in rows[top].cells]
-    notes = [f"Skipped {counted(top, 'line')} above the table in {source}."] if top else []
+    notes: list[str] = []
+    if top:
+        notes.append(Note(f"Skipped {counted(top, 'line')} above the table in {source}."))
     if header is None:
         header = _is_header(Row(rows[top].line, cells), rows[-1], width, source)
         if not header:

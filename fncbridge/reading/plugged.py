@@ -19,6 +19,7 @@ from fncbridge.reading.source import Input, choose_encoding, declared_encoding
 from fncbridge.reading.table import Table, make_loci, numbered
 from fncbridge.registry import Offer, Part, registry
 from fncbridge.runtime.arrays import Ints
+from fncbridge.runtime.text import Note
 
 
 class _Source:
@@ -146,5 +147,5 @@ def _as_table(contents: object, part: Part[Reader], source: str) -> Table:
             alleles=None if contents.alleles is None else list(contents.alleles),
             passed_over=tuple(contents.passed_over),
             oriented=contents.oriented,
-            notes=tuple(contents.notes),
+            notes=tuple(map(Note, contents.notes)),
         )

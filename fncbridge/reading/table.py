@@ -13,7 +13,7 @@ import pandas as pd
 
 from fncbridge.errors import InputError
 from fncbridge.runtime.arrays import Bools, Floats, Ints
-from fncbridge.runtime.text import listing, nearest
+from fncbridge.runtime.text import Note, listing, nearest
 
 MISSING = frozenset({"", "na", "n/a", "nan", "null", "#n/a", "#na", "<na>", ".", "?"})
 EVENT_OF = ":event"
@@ -148,7 +148,7 @@ class Table:
         )
 
     def with_guessed_ids(self, column: int, what: str = "sample") -> Table:
-        note = f"Column {self.names[column]!r} of {self.source} was taken as {what} names."
+        note = Note(f"Column {self.names[column]!r} of {self.source} was taken as {what} names.")
         return self.with_ids(column).noting(note)
 
     def as_labels(self) -> Table:

@@ -9,15 +9,17 @@ import logging
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from importlib.resources import files
+from pathlib import Path
 from string import Template
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from fncbridge.report.blocks import Block, Grid, as_html, as_text, escaped
 from fncbridge.report.figures import draw, image_format
 from fncbridge.report.serialising import csv_text, strict, versions
+from fncbridge.report.table_files import table_chunks
 from fncbridge.report.terms import terms_in
 from fncbridge.runtime.files import FilePath, check_writable, write_atomically
-from fncbridge.runtime.text import printable
+from fncbridge.runtime.text import Note, printable
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -33,8 +35,12 @@ class Panel(NamedTuple):
 class Presentation:
     title: str
     finding: Sequence[Block]
-    """What was found, in plain words."""
+    """What was found, starting with one sentence."""
     tables: Sequence[Block] = ()
+    brief: Sequence[Block] | None = None
+    """The heads of long `tables`, for a terminal."""
+    explanation: Sequence[Block] = ()
+    """What follows the tables."""
     appendix: Sequence[Block] = ()
     """What only the report has room for."""
     frame: Callable[[], pd.DataFrame]
@@ -47,16 +53,34 @@ class Presentation:
     """Why the finding cannot be trusted. It goes before all else, and not again as a warning."""
     settings: Mapping[str, Any] = field(default_factory=dict)
     summary: str = ""
-    """Opens the report, for a reader who did not run the analysis."""
+    """For a reader of the report who did not run the analysis."""
     command: str | None = None
     """To paste, to repeat the run. Without one, the report lists the `settings`."""
 
     def text(self, width: int | None = None, *, warnings: bool = True) -> str:
-        return as_text(self._blocks(warnings), width)
+        return as_text([*self._blocks(), *(self.remarks() if warnings else ())], width)
 
     def html(self) -> str:
         """A fragment, for a notebook."""
-        return f"<div>{as_html(self._blocks(warnings=True))}</div>"
+        return f"<div>{as_html([*self._blocks(), *self.remarks()])}</div>"
+
+    def remarks(self) -> list[str]:
+        """The warnings but for the doubt, and then all routine notes as one."""
+        notes = [warning for warning in self.warnings if isinstance(warning, Note)]
+        others = [f"Warning: {w}" for w in self.warnings if w != self.doubt and w not in notes]
+        return [*others, *[f"Note: {' '.join(notes)}"] * bool(notes)]
+
+    def save(self, path: FilePath) -> None:
+        """As a table, a page or a picture if the name says so, and otherwise as JSON."""
+        suffix = Path(path).suffix.lower().lstrip(".")
+        if suffix in ("csv", "tsv", "xlsx", "parquet"):
+            self._save(path, table_chunks((self.pieces or self.frame)(), suffix))
+        elif suffix in ("html", "htm"):
+            self.save_report(path)
+        elif suffix in ("png", "svg", "pdf", "jpg", "jpeg"):
+            self.save_plot(path)
+        else:
+            self.save_json(path)
 
     def csv(self) -> Iterable[str]:
         return csv_text((self.pieces or self.frame)())
@@ -70,12 +94,14 @@ class Presentation:
         """One page that needs no other file and runs no script."""
         images = [draw([panel.draw], "png") for panel in self.panels]
         notes = _log(warning for _, warning in images)
-        warnings = as_html(f"Warning: {warning}" for warning in [*self._other_warnings, *notes])
+        remarks = [*(f"Warning: {note}" for note in notes), *self.remarks()]
+        routine = [remark for remark in remarks if remark.startswith("Note: ")]
+        warnings = as_html(remark for remark in remarks if remark not in routine)
         figures = (
             _figure(panel, image) for panel, (image, _) in zip(self.panels, images, strict=True)
         )
         words = [self.summary, *(panel.caption for panel in self.panels)]
-        words += [b if isinstance(b, str) else " ".join(b.columns) for b in self._blocks(False)]
+        words += [b if isinstance(b, str) else " ".join(b.columns) for b in self._blocks()]
         terms = (
             f"<dt>{escaped(term)}</dt><dd>{escaped(meaning)}</dd>"
             for term, meaning in terms_in(" ".join(words)).items()
@@ -84,11 +110,13 @@ class Presentation:
         content = page.substitute(
             title=html.escape(printable(self.title)),
             doubt=self.doubt and f'<div class="warnings">{as_html([self.doubt])}</div>',
-            finding=as_html([*filter(None, [self.summary]), *self.finding]),
+            headline=as_html(self.finding[:1]),
+            explanation=as_html([*filter(None, [self.summary]), *self.explanation]),
+            notes=as_html(routine),
             warnings=f'<div class="warnings">{warnings}</div>' if warnings else "",
             terms="\n".join(terms),
             figures="\n".join(figures),
-            tables=as_html([*self.tables, *self.appendix]),
+            tables=as_html([*self.finding[1:], *self.tables, *self.appendix]),
             repeat=self._how_to_repeat(),
         )
         self._save(path, [content])
@@ -105,18 +133,13 @@ class Presentation:
 
     def _save(self, path: FilePath, chunks: Iterable[str | bytes]) -> None:
         data = self.settings.get("data", {})
-        check_writable(
-            [path], [file for key, file in data.items() if key.endswith("file") and file]
-        )
+        files = [file for key, file in data.items() if key.endswith("file")]
+        files += [self.settings.get(key) for key in ("kinship", "ld", "prior_weights")]
+        check_writable([path], list(filter(None, files)))
         write_atomically(path, chunks)
 
-    @property
-    def _other_warnings(self) -> list[str]:
-        return [warning for warning in self.warnings if warning != self.doubt]
-
-    def _blocks(self, warnings: bool) -> list[Block]:
-        shown = [f"Warning: {warning}" for warning in self._other_warnings if warnings]
-        return [*filter(None, [self.doubt]), *self.finding, *self.tables, *shown]
+    def _blocks(self) -> list[Block]:
+        return [*filter(None, [self.doubt]), *self.finding, *self.tables, *self.explanation]
 
 
 def _log(warnings: Iterable[str | None]) -> list[str]:

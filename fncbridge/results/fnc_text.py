@@ -150,16 +150,13 @@ def _promise(result: Listing, fit: Fit) -> str:
             if fit.related
             else "That does not show that nothing matters: weak signals go unseen."
         )
+    promise = (
+        f"Weak signals escape the estimate, so the share missed can be well above {epsilon:g}."
+    )
+    if result.n is not None and "hazard_ratio" not in fit.columns:
+        promise += " --min-effect keeps those of a size that you name."
     if _overcounted(result, fit):
-        promise = (
-            f"The list aims to hold {aim} of the estimated signals. But z cannot tell a signal "
-            "from its near copies, so the real ones may rank low or be missing."
-        )
-    else:
-        promise = (
-            f"The list aims to hold {aim} of the estimated signals. Weak signals escape the "
-            f"estimate, so the share missed can be well above {epsilon:g}."
-        )
+        promise = "z cannot tell a signal from its near copies, so real ones may be missing."
     if result.settings.get("calibrator") == "independent":
         promise += (
             " The null draws assume independent statistics; correlated ones (linked markers, "
@@ -171,18 +168,18 @@ def _promise(result: Listing, fit: Fit) -> str:
 def _next_step(result: Listing, fit: Fit) -> str:
     if result.n is None or fit.cutoff.planted is not None:
         return ""
-    sensitivity = "" if result.sensitivity else " --sensitivity says what size would have shown."
-    keep = f"To keep all effects above a size that you name, use --min-effect.{sensitivity}"
     if fit.cutoff.calibration.stands_out:
-        return f"{_POSTERIOR} {keep}" if _overcounted(result, fit) else keep
+        return _POSTERIOR * _overcounted(result, fit)
     if not fit.related:
-        return f"Check the response and the pairing of samples, or add samples. {keep}"
+        known = result.sensitivity or "hazard_ratio" in fit.columns
+        size = "" if known else " --sensitivity says what size of effect would have shown."
+        return f"Check the response and the pairing of samples, or add samples.{size}"
     if result.settings["backend"] == "marginal":
-        return f"{_POSTERIOR} {keep}"
+        return _POSTERIOR
     marginal = (
         "To list the variables that go with the response one at a time, use --backend marginal."
     )
-    return f"{_POSTERIOR} {marginal} {keep}"
+    return f"{_POSTERIOR} {marginal}"
 
 
 def _sensitivity(sensitivity: Sensitivity, any_selected: bool) -> list[Block]:

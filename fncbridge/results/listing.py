@@ -33,7 +33,9 @@ class Listing:
         self.s_lower = fit.cutoff.calibration.s_lower if fit else None
         """A lower bound on the number of signals, at 95% confidence."""
         self.c_p = fit.cutoff.calibration.c_p if fit else None
-        self.global_pvalue = fit.cutoff.calibration.global_pvalue if fit else None
+        self.global_pvalue = (
+            fit.cutoff.calibration.global_pvalue if fit else found.details.get("global_pvalue")
+        )
         self.association_pvalue = record.association_pvalue
         """Of the test that y is unrelated to X as a whole; None for bare statistics."""
         self.set_tests = list(record.set_tests)
@@ -143,6 +145,13 @@ def frame_of(record: Record, selected: Ints, rows: Ints) -> pd.DataFrame:
             "selected": np.isin(rows, selected),
         }
     )
+
+
+def without_empty_intervals(frame: pd.DataFrame) -> pd.DataFrame:
+    """For showing. One that ends at its own estimate only says that an effect is unlikely."""
+    ends = frame[["ci_low", "ci_high"]]
+    frame.loc[ends.eq(frame["estimate"], axis=0).any(axis=1), ["ci_low", "ci_high"]] = np.nan
+    return frame
 
 
 def _list_at(record: Record, epsilon: float | None) -> Ints:

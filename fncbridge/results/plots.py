@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 
 from fncbridge.contracts import Plot
+from fncbridge.design.copies import first_members
 from fncbridge.fnc.cutoff import Cutoff
 from fncbridge.report.figures import COLOURS, MARKERS, axes_for, label, legend_below
 from fncbridge.report.presentation import Panel
-from fncbridge.results.listing import Listing, frame_of
+from fncbridge.results.listing import Listing, frame_of, without_empty_intervals
 from fncbridge.results.record import Record
 from fncbridge.runtime.arrays import Bools, Floats, Ints
 
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
 
 _BLUE, _ORANGE = COLOURS[:2]
 _MOST_ESTIMATES, _MOST_SETS_NAMED, _MOST_VECTOR_POINTS = 20, 12, 5000
-_MOST_CHROMOSOMES_NAMED = 13
+_MOST_CHROMOSOMES_NAMED, _MOST_LABELLED, _LABEL_ROOM = 13, 6, (0.16, 0.05)
 
 
 def fnp_curve(ax: Axes | None, record: Record, result: Listing) -> Axes:
@@ -37,7 +38,8 @@ def fnp_curve(ax: Axes | None, record: Record, result: Listing) -> Axes:
     lengths, count = copies[record.ranking].cumsum(), len(result.selected)
     lengths = lengths[lengths <= max(3 * count, 20, *lengths[:1])]
     marker = "o" if len(lengths) <= 60 else ""
-    fnp = record.found.fnp[1 : len(lengths) + 1]
+    # A longer list cannot miss more, though its estimate may be higher.
+    fnp = np.minimum.accumulate(record.found.fnp[1 : len(lengths) + 1])
     ax.plot(lengths, fnp, color=_BLUE, marker=marker, markersize=4)
     if result.epsilon is not None:
         ax.axhline(
@@ -76,6 +78,8 @@ def by_position(ax: Axes | None, record: Record, column: pd.Series, selected: In
             color=colours[index % len(colours)], markersize=7, markeredgewidth=1.5,
             label=f"set {index + 1}" if index < _MOST_SETS_NAMED else None,
         )  # fmt: skip
+    top = selected[:_MOST_LABELLED]
+    _name_points(ax, [record.names[j] for j in top], places[top], values[top])
     name = label(str(column.name))
     ax.set(title=f"{name} by position", xlabel=xlabel, ylabel=name)
     legend_below(ax)
@@ -120,7 +124,7 @@ def own(record: Record, result: Listing, plot: Plot, ax: Axes) -> Axes:
     return ax
 
 
-def ranked_statistics(ax: Axes | None, cutoff: Cutoff, epsilon: float) -> Axes:
+def ranked_statistics(ax: Axes | None, record: Record, cutoff: Cutoff, epsilon: float) -> Axes:
     ax = axes_for(ax)
     band, p, count = cutoff.calibration.null_band, len(cutoff.ranked), len(cutoff.selected(epsilon))
     ax.fill_between(band.ranks, band.low, band.high, color="0.85", label="95% of null draws")
@@ -136,13 +140,17 @@ def ranked_statistics(ax: Axes | None, cutoff: Cutoff, epsilon: float) -> Axes:
     if cutoff.ranked[0] > 10 * band.high[0]:
         ax.set_yscale("symlog", linthresh=10, linscale=2)
     ax.set_ylim(bottom=0)
+    top = first_members(record.fitted_as)[cutoff.order[: min(count, _MOST_LABELLED)]]
+    _name_points(ax, [record.names[j] for j in top], np.arange(1.0, len(top) + 1), cutoff.ranked)
     legend_below(ax)
     return ax
 
 
 def estimates(ax: Axes | None, record: Record, selected: Ints) -> Axes:
     ax = axes_for(ax)
-    shown = frame_of(record, selected, record.strongest(selected, _MOST_ESTIMATES))
+    shown = without_empty_intervals(
+        frame_of(record, selected, record.strongest(selected, _MOST_ESTIMATES))
+    )
     which = f"top {len(shown)} of {len(selected):,}" if len(shown) < len(selected) else "selected"
     title = f"Estimates ({which})" if len(selected) else "Strongest candidates (none selected)"
     unit = f"log {record.ratio.replace('_', ' ')}" if record.ratio else "estimate"
@@ -182,6 +190,22 @@ def in_doubt(panel: Panel) -> Panel:
         ax.set_title(f"{ax.get_title()} (in doubt)")
 
     return Panel(panel.caption, draw)
+
+
+def _name_points(ax: Axes, names: list[str], x: Floats, y: Floats) -> None:
+    """Strongest first. A name that would lie on an earlier one is left out."""
+    (low, high), taken = ax.get_ylim(), list[Floats]()
+    ax.set_ylim(low, high + 0.05 * (high - low))
+    ax.get_xlim()  # settles the scale
+    for name, *point in zip(names, x, y, strict=False):
+        at = (ax.transData - ax.transAxes).transform(point)
+        if np.isfinite(at).all() and not any((abs(at - t) < _LABEL_ROOM).all() for t in taken):
+            side = -1 if at[0] > 0.8 else 1
+            ax.annotate(
+                label(name, 16), (point[0], point[1]), (5 * side, 3), textcoords="offset points",
+                fontsize=8, ha="left" if side > 0 else "right",
+            )  # fmt: skip
+            taken.append(at)
 
 
 def _log_ranks(ax: Axes) -> None:

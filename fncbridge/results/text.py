@@ -8,7 +8,7 @@ import numpy as np
 from fncbridge.fnc.calibration import LEVEL
 from fncbridge.report.blocks import Block, Grid, number
 from fncbridge.results import fnc_text
-from fncbridge.results.listing import Listing, frame_of
+from fncbridge.results.listing import Listing, frame_of, without_empty_intervals
 from fncbridge.results.record import (
     RATIO_ENDINGS,
     RESERVED_COLUMNS,
@@ -18,7 +18,7 @@ from fncbridge.results.record import (
 from fncbridge.runtime.arrays import shortest_list
 from fncbridge.runtime.text import counted
 
-_LONG_LIST = 20
+BRIEF, _LONG_LIST = 25, 20
 _NAMES_IN_A_SET, _MOST_SETS_SHOWN = 6, 20
 _NOT_IN_THE_TABLE = (*RESERVED_COLUMNS, "se", "ci_high", "initial_estimate")
 UNTRUSTED = " (untrusted)"
@@ -55,24 +55,27 @@ def summary(result: Listing, record: Record) -> str:
     )
 
 
-def finding(results: Sequence[Listing], record: Record) -> list[Block]:
-    """`results` are one fit at several epsilons; the first is the one described."""
-    result = results[0]
+def finding(result: Listing, record: Record) -> list[Block]:
+    """One sentence, and any credible sets."""
     method = "" if record.fit else f" by the method {result.settings['method']}"
     epsilon = "" if result.epsilon is None else f" at epsilon = {result.epsilon:g}"
     given = (
         result.settings["data"].get("statistic") if result.n is None else f"{result.n:,} samples"
     )
     samples = f", from {given}" if given else ""
-    blocks: list[Block] = [
-        f"Selected {len(result.selected):,} of {result.p:,} variables{method}{epsilon}{samples}."
-    ]
+    count = f"Selected {len(result.selected):,} of {result.p:,} variables"
+    return [f"{count}{method}{epsilon}{samples}.", *_sets(result)]
+
+
+def explanation(results: Sequence[Listing], record: Record) -> list[Block]:
+    """`results` are one fit at several epsilons; the first is the one described."""
+    result, blocks = results[0], list[Block]()
     if result.settings.get("family") == "binomial":
-        blocks[0] = f"{blocks[0]} Odds are those of {result.settings['case']!r}, the case."
+        blocks.append(f"Odds are those of {result.settings['case']!r}, the case.")
     if record.fit:
         blocks += fnc_text.finding(result, record.fit, markers=record.loci is not None)
     else:
-        blocks += [*_sets(result), *record.found.sentences]
+        blocks += record.found.sentences
         blocks += filter(
             None, [_how_sure(result), _shorter_lists(result, record), _association(result)]
         )
@@ -181,10 +184,10 @@ def tables(results: Sequence[Listing], record: Record, most: int) -> list[Block]
     shown = record.strongest(longest.selected, most)
     if len(shown) == 0:
         return ["None is selected."]
-    frame = frame_of(record, longest.selected, shown)
+    frame = without_empty_intervals(frame_of(record, longest.selected, shown))
     for log, ending in RATIO_ENDINGS.items() if record.ratio else ():  # in place of the logarithms
-        ratio = f"{record.ratio}{ending}"
-        frame[log] = frame.pop(ratio) if ratio in frame else np.nan
+        frame[log] = np.exp(frame[log].clip(upper=700))
+        frame = frame.drop(columns=f"{record.ratio}{ending}", errors="ignore")
     specs = [_telling_from_1(ratio) if record.ratio else ".3g" for ratio in frame["estimate"]]
     ranks = frame["rank"].to_numpy(float, na_value=np.nan)
     cells = {"rank": [number(rank, ".0f") for rank in ranks], "variable": list(frame["name"])}
@@ -218,9 +221,9 @@ def tables(results: Sequence[Listing], record: Record, most: int) -> list[Block]
             inside = np.isin(shown, result.selected).tolist()
             cells[f"at {result.epsilon:g}"] = ["x" * mark for mark in inside]
     grid = _grid(cells, longest, left=(1,), spare=_SPARE)
-    notes = [f"... and {count - most:,} more. CSV, JSON and to_frame() have them all."] * (
-        count > most
-    )
+    notes = [
+        f"... and {count - most:,} more. To get them all, give -o list.csv or use to_frame()."
+    ] * (count > most)
     if "separates" in cells:
         notes.append("A variable that separates cases from controls has no finite odds ratio.")
     if "odds ratio" in cells and record.fit:

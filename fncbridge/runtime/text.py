@@ -5,6 +5,12 @@ import unicodedata
 from collections.abc import Iterable
 
 
+class Note(str):
+    """Among warnings, one that only tells of something routine that was done."""
+
+    __slots__ = ()
+
+
 def listing(items: Iterable[object], most: int = 5, *, quoted: bool = True) -> str:
     """Name the first few items and count the rest."""
     texts = [repr(str(item)[:80]) if quoted else str(item) for item in items]

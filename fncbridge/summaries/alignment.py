@@ -13,7 +13,7 @@ from fncbridge.errors import InputError
 from fncbridge.reading.grid import Wanted
 from fncbridge.reading.table import Table
 from fncbridge.runtime.arrays import Bools, Ints, Singles
-from fncbridge.runtime.text import counted, listing
+from fncbridge.runtime.text import Note, counted, listing
 from fncbridge.summaries.panel import Panel, read_panel
 
 MOST_MARKERS = 25_000
@@ -133,7 +133,7 @@ def _by_name_or_position(
         counts.update(remarks)
     told = ", ".join(f"{count:,} {what}" for what, count in counts.items())
     matched = f"{(markers >= 0).sum():,} of {counted(int(present.sum()), 'marker')}"
-    return markers, signs, f"Matched {matched} with {table.source}{told and ': '}{told}."
+    return markers, signs, Note(f"Matched {matched} with {table.source}{told and ': '}{told}.")
 
 
 def _turn(ours: Iterable[str], theirs: Iterable[str]) -> tuple[int, list[str]] | None:

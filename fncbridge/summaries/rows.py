@@ -9,7 +9,7 @@ import pandas as pd
 from fncbridge.contracts import Program
 from fncbridge.errors import InputError
 from fncbridge.reading.table import MISSING, Table, make_loci, plain
-from fncbridge.runtime.text import counted, listing
+from fncbridge.runtime.text import Note, counted, listing
 from fncbridge.summaries.columns import called, find, key
 
 NAMES = ["rsid", "snp", "id", "markername", "variantid", "snpid", "snps", "marker", "name"]
@@ -45,9 +45,11 @@ def one_test(table: Table, program: Program) -> Table:
         raise _several(table, columns[0])
     kept = table.rows(np.flatnonzero([label == chosen[0] for label in labels]))
     return kept.noting(
-        f"Used only the rows of {table.source} whose TEST is {chosen[0]}, and left out "
-        f"{counted(len(labels) - len(kept.values), 'row')} for "
-        f"{listing(test for test in tests if test != chosen[0])}. --where chooses another."
+        Note(
+            f"Used only the rows of {table.source} whose TEST is {chosen[0]}, and left out "
+            f"{counted(len(labels) - len(kept.values), 'row')} for "
+            f"{listing(test for test in tests if test != chosen[0])}. --where chooses another."
+        )
     )
 
 

@@ -12,6 +12,7 @@ from fncbridge.reading.grid import Format, Wanted
 from fncbridge.reading.table import Table
 from fncbridge.registry import create, registry
 from fncbridge.runtime.arrays import Floats
+from fncbridge.runtime.text import Note
 from fncbridge.summaries import rows
 from fncbridge.summaries.columns import called, key
 from fncbridge.summaries.readings import EFFECTS, USUAL, Reading, choose_statistic
@@ -53,7 +54,7 @@ def read_statistics(
     signs = _signs(table, reading, program)
     signed = f", signed by {signs[0].origin['column']!r}," if signs else ""
     source = table.source + (writer and f", a table of {writer}")
-    note = f"Used {reading.said}{signed} of {source}, with {called_by}."
+    note = Note(f"Used {reading.said}{signed} of {source}, with {called_by}.")
     sizes = [replace(table.columns([j]), names=["n"]) for j in called(table, program.samples)[:1]]
     origin = {"file": path, "column": statistic, "id": id_name, **asdict(form)}
     origin |= {"program": writer} if writer else {}
@@ -99,7 +100,7 @@ def _signs(table: Table, reading: Reading, program: Program) -> list[Table]:
     for j in called(table, program.effects) if reading.kind != "z" else ():
         effects = table.values[:, j] - (key(table.names[j]) in _RATIOS)
         with np.errstate(invalid="ignore"):
-            small = np.abs(as_z(reading.column.values[:, 0], reading.kind)) < 0.67
+            small = np.abs(as_z(reading.column.values[:, 0], reading.kind)) < 0.69
         # A one-sided p-value is above a half for just the effects of one sign.
         one_sided = any(
             0 < side.sum() == (side & small).sum() >= 10 for side in (effects < 0, effects > 0)

@@ -8,12 +8,12 @@ import fncbridge_compare
 from fncbridge import clikit
 
 
-@click.command()
+@click.command(cls=clikit.GroupedCommand)
 @click.option(
     "--methods",
     multiple=True,
     metavar="LIST",
-    help="Selectors, each as NAME or NAME:OPTION=VALUE. [default: fnc,lasso,knockoff]",
+    help="Methods, each as NAME or NAME:OPTION=VALUE. [default: fnc,lasso,knockoff]",
 )
 @click.option("--truth", metavar="NAMES|FILE", help="The real signals, if you know them.")
 @click.option("--epsilon", type=float, default=0.1, show_default=True, help="For fnc and spike-in.")

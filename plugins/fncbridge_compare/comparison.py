@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 FORMAT_VERSION = 1
+_BRIEF = 25
 
 
 def compare(
@@ -164,14 +165,11 @@ class Comparison:
 
     def presentation(self, rows: int = 1000) -> Presentation:
         frame = self.to_frame()
-        marked = [[name, *("x" * bool(m) for m in marks)] for name, *marks in frame.values[:rows]]
-        tables: list[Block] = [Grid(["variable", *frame.columns[1:]], marked)] if marked else []
-        if len(frame) > rows:
-            tables.append(f"... and {len(frame) - rows:,} more. CSV and JSON have them all.")
         return Presentation(
             title="Comparison of methods",
             finding=self._finding(frame),
-            tables=tables,
+            tables=_marked(frame, rows),
+            brief=_marked(frame, min(rows, _BRIEF)),
             frame=lambda: frame,
             json=lambda: json_text(self._document(frame)),
             panels=[Panel("Each method's selection, in the order of the columns.", self.plot)],
@@ -228,3 +226,10 @@ class Comparison:
 
     def _repr_html_(self) -> str:
         return self.presentation(rows=20).html()
+
+
+def _marked(frame: pd.DataFrame, rows: int) -> list[Block]:
+    marked = [[name, *("x" * bool(m) for m in marks)] for name, *marks in frame.values[:rows]]
+    tables: list[Block] = [Grid(["variable", *frame.columns[1:]], marked)] if marked else []
+    rest = f"... and {len(frame) - rows:,} more. To get them all, give -o all.csv."
+    return [*tables, *[rest] * (len(frame) > rows)]

@@ -89,5 +89,5 @@ def noise_variance(
         row = (row - directions[:, best] @ directions) / np.sqrt(spare[best])
         left -= row * left[best] / np.sqrt(spare[best])
         spare, directions = spare - row**2, np.vstack([directions, row])
-        variance += gains[best] / panel
+        variance += float(gains[best]) / panel
     return variance, len(directions)

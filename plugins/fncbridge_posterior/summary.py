@@ -18,7 +18,7 @@ from fncbridge_posterior.posing import Posed
 from fncbridge_posterior.positions import Singles
 from fncbridge_posterior.windows import MOST_COLUMNS_WHOLE, Data, prior_weights
 
-_EXACT, _MOST_PER_VARIANCE, _MOST_SHRINKAGE = 1e-3, 0.05, 0.5
+_EXACT, _MOST_PER_VARIANCE, _MOST_SHRINKAGE = 1e-3, 0.1, 0.5
 _MOST_SIGNALS, _MARKERS_PER_FURTHER_SIGNAL = 7, 500
 _ROWS_IF_UNKNOWN = 10_000
 

@@ -47,17 +47,12 @@ def about_count(count: float, interval: tuple[float, float], none: float) -> str
 
 
 def about_list(min_effect: float | None, effect_unit: str) -> str:
-    assumed = "These probabilities rest on a prior: few signals, none of them tiny."
     if min_effect is None:
-        return (
-            "The list is the shortest that is expected to miss at most epsilon of the signals. To "
-            f"count only effects above a size that you name, use --min-effect. {assumed}"
-        )
+        return ""
     unit = "standard deviation" if effect_unit == "sd" else "unit of the predictor"
     return (
-        "The list is the shortest that is expected to miss at most epsilon of the effects that "
-        f"matter: those of {min_effect:g} per {unit} or more. To be safe, effects count from "
-        f"{COUNTS_FROM * min_effect:.2g}. {assumed}"
+        f"Only effects of {min_effect:g} per {unit} or more are to be kept. To be safe, they count "
+        f"from {COUNTS_FROM * min_effect:.2g}."
     )
 
 
