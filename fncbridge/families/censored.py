@@ -19,10 +19,11 @@ from fncbridge.families.base import EFFECT_COLUMNS, Family, SampleColumns, which
 from fncbridge.families.cox import Cox, CoxFit
 from fncbridge.reading.table import Table
 from fncbridge.runtime.arrays import Floats, Ints
-from fncbridge.runtime.text import listing
+from fncbridge.runtime.text import Note, listing
 
 FEWEST_EVENTS = 10
 _EVENTS_PER_COLUMN, _MOST_COLUMNS, _CANDIDATES, _MOST_REFITTED = 8, 30, 32, 30
+_REACH = ndtri(0.975)
 _NO_EVENT = re.compile(r"(?i)^0:|alive|living|censor|free|^(false|f|n)$|\bno[nt]?\b")
 _EVENT = re.compile(
     r"(?i)^1:|dead|died|death|deceased|event|relaps|recur|progress|^(true|t|y|yes)$"
@@ -53,7 +54,7 @@ class Censored(Family):
             )
         survival = np.full((len(dataset.kept_rows), 2), np.nan)
         survival[dataset.kept_rows] = np.column_stack([times, cells == event])
-        note = (
+        note = Note(
             f"In {status.names[0]!r}, {event!r} is taken as the event, seen in {count:,} of "
             f"{len(times):,} samples; the other times are censored. To choose, use --case."
         )
@@ -76,24 +77,36 @@ class Censored(Family):
     def effects(
         self, given: Mapping[str, Floats], strongest: Ints, dataset: Dataset, columns: SampleColumns
     ) -> dict[str, Floats]:
-        """Cox's own, for the strongest columns: each beside all that come near to standing out."""
-        model, terms, base, chosen = _standing_out(dataset, columns, 1.0)
-        estimate, se = np.full((2, columns.x.shape[1]), np.nan)
-        for j in strongest[:_MOST_REFITTED].tolist():
-            fit, place = base, chosen.index(j) - len(chosen) if j in chosen else -1
-            if j not in chosen:
-                fit = model.fit(np.hstack([terms, columns.take([j])]), base.coefficients)
-            if fit.converged:
-                estimate[j] = fit.coefficients[place]
-                se[j] = np.sqrt(np.linalg.inv(fit.information)[place, place])
-        reach = ndtri(0.975) * se
-        own = {
-            "estimate": estimate,
-            "se": se,
-            "ci_low": estimate - reach,
-            "ci_high": estimate + reach,
-        }
+        """Cox's own for the strongest columns, beside all that come near to standing out.
+
+        Doubtful companions make an effect too large, and missing ones too small. So its interval
+        also spans the one that it has beside only those that do stand out.
+        """
+        (estimate, se), (fewer, its_se) = (
+            _refitted(strongest[:_MOST_REFITTED], dataset, columns, chance)
+            for chance in (1.0, 0.05)
+        )
+        low = np.minimum(estimate - _REACH * se, fewer - _REACH * its_se)
+        high = np.maximum(estimate + _REACH * se, fewer + _REACH * its_se)
+        own = {"estimate": estimate, "se": se, "ci_low": low, "ci_high": high}
         return {name: v for name, v in given.items() if name not in EFFECT_COLUMNS} | own
+
+
+def _refitted(wanted: Ints, dataset: Dataset, columns: SampleColumns, chance: float) -> Floats:
+    """A row of estimates and a row of their errors, with NaN for the columns not wanted."""
+    model, terms, base, chosen = _standing_out(dataset, columns, chance)
+    found = np.full((2, columns.x.shape[1]), np.nan)
+    for j in wanted.tolist():
+        if j in chosen:
+            fit, place = base, chosen.index(j) - len(chosen)
+        else:
+            fit, place = model.fit(np.hstack([terms, columns.take([j])]), base.coefficients), -1
+        if fit.converged:
+            found[:, j] = (
+                fit.coefficients[place],
+                np.linalg.inv(fit.information)[place, place] ** 0.5,
+            )
+    return found
 
 
 def _event_label(status: Table, labels: list[str], case: object) -> str:
