@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from fncbridge.data.loading import read_data as read_data
     from fncbridge.data.loading import read_responses as read_responses
     from fncbridge.errors import FncError as FncError
+    from fncbridge.errors import FncNote as FncNote
     from fncbridge.errors import FncWarning as FncWarning
     from fncbridge.errors import InputError as InputError
     from fncbridge.errors import PluginError as PluginError
@@ -23,15 +24,16 @@ if TYPE_CHECKING:
     from fncbridge.hookspecs import hookimpl as hookimpl
     from fncbridge.registry import register as register
     from fncbridge.registry import unregister as unregister
+    from fncbridge.results.loading import load_result as load_result
     from fncbridge.results.many import Results as Results
     from fncbridge.results.result import Result as Result
-    from fncbridge.results.result import load_result as load_result
 
 __version__ = "0.2.0"
 
 _HOMES = {
     "Dataset": "data.dataset",
     "FncError": "errors",
+    "FncNote": "errors",
     "FncWarning": "errors",
     "InputError": "errors",
     "PluginError": "errors",
@@ -40,7 +42,7 @@ _HOMES = {
     "Results": "results.many",
     "UnavailableError": "errors",
     "hookimpl": "hookspecs",
-    "load_result": "results.result",
+    "load_result": "results.loading",
     "prepare": "api.selecting",
     "read_data": "data.loading",
     "read_responses": "data.loading",

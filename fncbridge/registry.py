@@ -80,7 +80,7 @@ class Part(Generic[Made_co]):
             able = [
                 o.name for o in others if family in getattr(o.factory, "families", ["gaussian"])
             ]
-            kind = "method" if self.kind == "selector" else spoken(self.kind)
+            kind = spoken(self.kind)
             raise InputError(
                 f"The {kind} {self.name!r} does not support the {family} family. Choose from "
                 f"{listing(able, 99)}, or leave out --family to fit a 0/1 response linearly."
@@ -243,7 +243,7 @@ def unregister(name: str) -> None:
 
 
 def spoken(kind: Kind) -> str:
-    return kind.replace("_", "-")
+    return "method" if kind == "selector" else kind.replace("_", "-")
 
 
 def find(kind: Kind, name: str) -> Offer:
@@ -284,7 +284,9 @@ def route(given: Mapping[str, Any], chosen: Mapping[Kind, str]) -> dict[Kind, di
     routed: dict[Kind, dict[str, Any]] = {kind: {} for kind in chosen}
     for spelling, value in given.items():
         prefix, _, rest = spelling.partition(".")
-        named = [kind for kind in chosen if rest and kind == options.keyword(prefix)]
+        named = [
+            kind for kind in chosen if rest and options.keyword(prefix) in (kind, spoken(kind))
+        ]
         name = options.keyword(rest if named else spelling)
         owners = named or [kind for kind in chosen if name in takes[kind]]
         if len(owners) > 1:

@@ -5,10 +5,17 @@ import click
 from fncbridge.cli.plugins import plugins
 from fncbridge.cli.screen import screen
 from fncbridge.cli.select import select
+from fncbridge.cli.show import show
 from fncbridge.cli.simulate import simulate
 from fncbridge.hookspecs import hookimpl
 
 
 @hookimpl
 def fncbridge_commands() -> dict[str, click.Command]:
-    return {"select": select, "screen": screen, "simulate": simulate, "plugins": plugins}
+    return {
+        "select": select,
+        "screen": screen,
+        "show": show,
+        "simulate": simulate,
+        "plugins": plugins,
+    }

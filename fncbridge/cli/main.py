@@ -98,7 +98,7 @@ def main(arguments: list[str]) -> int:
 
 
 def _fail(message: str) -> int:
-    tell("Error: " + " ".join(line.strip() for line in message.splitlines()))
+    tell("Error: " + " ".join(line.strip() for line in message.splitlines()), wrapped=True)
     return _BAD_INPUT
 
 

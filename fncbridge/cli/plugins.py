@@ -23,9 +23,13 @@ def plugins(output: clikit.Output) -> None:
     output.check()
     parts = [_describe(offer) for kind in KINDS for offer in registry().offers(kind).values()]
     blocks: list[Block] = []
-    for kind in map(spoken, KINDS):
-        rows = [row for part in parts if part["kind"] == kind for row in _rows(part)]
-        blocks.append(Grid([kind, "package", "runs", "description"], rows, range(4), ["package"]))
+    for kind in KINDS:
+        own = (part for part in parts if part["kind"] == kind.replace("_", "-"))
+        rows, heads = (
+            [row for part in own for row in _rows(part)],
+            ["package", "runs", "description"],
+        )
+        blocks.append(Grid([spoken(kind), *heads], rows, range(4), ["package"]))
     blocks += [f"{part['name']} cannot run. {part['reason']}" for part in parts if part["reason"]]
     blocks += [f"Problem: {problem}" for problem in registry().problems]
     output.deliver(
@@ -42,7 +46,7 @@ def _describe(offer: Offer) -> dict[str, Any]:
     reason, command = offer.unavailable(), offer.factory
     options = {} if offer.kind == "command" else defaults(offer.factory)
     return {
-        "kind": spoken(offer.kind),
+        "kind": offer.kind.replace("_", "-"),
         "name": offer.name,
         "package": offer.package,
         "summary": command.get_short_help_str(80)

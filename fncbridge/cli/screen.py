@@ -22,7 +22,7 @@ _COLUMNS = {
 }
 
 
-@click.command()
+@click.command(cls=clikit.GroupedCommand)
 @click.argument("file")
 @bundled(
     "named",

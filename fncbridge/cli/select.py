@@ -10,7 +10,7 @@ from fncbridge.registry import PARTS
 from fncbridge.settings import DEFAULT_METHOD, Settings
 
 
-@click.command()
+@click.command(cls=clikit.GroupedCommand)
 @click.option(
     "--method",
     default=DEFAULT_METHOD,

@@ -17,7 +17,7 @@ def _choice(name: str, choices: list[str], help: str) -> Decorator:
     return click.option(name, type=click.Choice(choices), default=choices[0], help=help)
 
 
-@click.command()
+@click.command(cls=clikit.GroupedCommand)
 @clikit.list_option("--n", kind=int, help="Samples. [default: 150]")
 @clikit.list_option("--p", kind=int, help="Variables. [default: 200]")
 @clikit.list_option("--s", kind=int, default="10", help="Signals.")
@@ -66,7 +66,7 @@ def simulate(
     \b
     Examples:
       fncbridge simulate --effect 0.2,0.3,0.5 --methods fnc,lasso --rows study.jsonl
-      fncbridge simulate --design data.csv --response y --s 3 --effect 0.5,1,2
+      fncbridge simulate --design data.csv --response y --methods fnc,posterior,lasso --s 3
       fncbridge simulate --write-data example.csv
     """
     from fncbridge import study
@@ -82,6 +82,8 @@ def simulate(
         return
     output.check(inputs, [settings["rows"]] if settings["rows"] else [])
     design = source.path if generated else source.load(needs_response=False)
+    if not (generated or source.options["response"] or source.options["response_file"]):
+        tell("Note: Every column counts as a predictor. --response NAME leaves the response out.")
     try:
         with clikit.progress_display() as progress:
             finished = study.simulate(design, progress=progress, **settings)

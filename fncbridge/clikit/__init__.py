@@ -1,6 +1,7 @@
 """What a command needs to behave like the built-in ones. Importing it loads nothing heavy."""
 
 from fncbridge.clikit.bundles import list_option
+from fncbridge.clikit.grouping import GroupedCommand
 from fncbridge.clikit.inputs import (
     DataSource,
     data_options,
@@ -13,6 +14,7 @@ from fncbridge.clikit.running import progress_display, run_options, scheduler_op
 
 __all__ = [
     "DataSource",
+    "GroupedCommand",
     "Output",
     "data_options",
     "design_options",

@@ -10,9 +10,10 @@ import pandas as pd
 
 from fncbridge.design.doubts import lead
 from fncbridge.report import COLOURS, Grid, Panel, Presentation, axes_for, json_text, label, number
-from fncbridge.results import rerun
+from fncbridge.results import rerun, saved
 from fncbridge.results.result import Result, ranked_pieces
-from fncbridge.results.text import UNTRUSTED
+from fncbridge.results.text import BRIEF, UNTRUSTED
+from fncbridge.runtime.files import FilePath
 from fncbridge.runtime.text import counted, listing
 
 if TYPE_CHECKING:
@@ -38,7 +39,9 @@ class Results(Mapping[str, Result]):
             for warning in result.warnings:
                 about.setdefault(warning, []).append(name)
         self.warnings = [
-            warning if len(names) == len(answers) else f"For {listing(names, 3)}: {warning}"
+            warning
+            if len(names) == len(answers)
+            else type(warning)(f"For {listing(names, 3)}: {warning}")
             for warning, names in about.items()
         ] + [f"The response {name!r} failed. {why}" for name, why in self.failed.items()]
 
@@ -54,6 +57,10 @@ class Results(Mapping[str, Result]):
     def at(self, epsilon: float) -> Results:
         """The same fits at another epsilon."""
         return Results({**self._answers, **{name: r.at(epsilon) for name, r in self.items()}})
+
+    def save(self, path: FilePath) -> None:
+        """As `Result.save`."""
+        self.presentation().save(path)
 
     def summary(self) -> pd.DataFrame:
         """A row for each response."""
@@ -99,15 +106,19 @@ class Results(Mapping[str, Result]):
         if "response" in settings.get("data", {}):
             settings = settings | {"data": settings["data"] | {"response": ",".join(self._answers)}}
         epsilon = f" at epsilon = {first.epsilon:g}" if first and first.epsilon else ""
+        rest = len(self._answers) - BRIEF
         failures = f", of which {len(self.failed):,} failed" * bool(self.failed)
         return Presentation(
             title="Variable selection for several responses",
             finding=[
-                f"Selections{epsilon} for {counted(len(self._answers), 'response')}{failures}. The "
-                "p-values ask whether any variable stands out, and whether the response is related "
-                "to the predictors at all. They are not corrected for the number of responses."
+                f"Selections{epsilon} for {counted(len(self._answers), 'response')}{failures}, "
+                "with p-values that are not corrected for their number."
             ],
-            tables=[self._grid()],
+            tables=[grid := self._grid()],
+            brief=[
+                replace(grid, rows=grid.rows[:BRIEF]),
+                *[f"... and {rest:,} more. To get them all, give -o all.txt."] * (rest > 0),
+            ],
             frame=lambda: self.to_frame(also),
             json=lambda: json_text(self._document(settings, also)),
             panels=[Panel("How many variables were selected for each response.", self.plot)],
@@ -165,6 +176,11 @@ class Results(Mapping[str, Result]):
             "format_version": FORMAT_VERSION,
             "responses": responses,
             "settings": settings,
+            "names": next((result.names for result in self.values()), []),
+            "results": {
+                name: saved.encode([r, *map(r.at, also)], r._record) | {"variables": None}
+                for name, r in self.items()
+            },
             "variables": self.to_frame(also),
         }
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
@@ -13,7 +12,7 @@ import pandas as pd
 
 from fncbridge.design.doubts import lead
 from fncbridge.errors import InputError
-from fncbridge.report import Panel, Presentation, json_text
+from fncbridge.report import Panel, Presentation, axes_for, json_text
 from fncbridge.report.serialising import ROWS_PER_CHUNK
 from fncbridge.results import plots, rerun, saved, text
 from fncbridge.results.listing import Listing, frame_of
@@ -37,12 +36,20 @@ class Result(Listing):
         return Result(self._record, share(epsilon, "epsilon"))
 
     def save(self, path: FilePath) -> None:
-        """Write the JSON that `load_result` reads."""
-        self.presentation().save_json(path)
+        """Write what the name says: .csv, .tsv, .xlsx, .parquet, .html, .png, .svg or .pdf.
+
+        Any other name gets the JSON that `load_result` reads.
+        """
+        self.presentation().save(path)
 
     def save_report(self, path: FilePath) -> None:
         """Write a self-contained HTML page."""
         self.presentation().save_report(path)
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """The main figure: the first of the report."""
+        self.presentation(rows=1).panels[0].draw(ax := axes_for(ax))
+        return ax
 
     def plot_fnp(self, ax: Axes | None = None) -> Axes:
         """The estimated FNP against list length, with the cut-off."""
@@ -54,7 +61,7 @@ class Result(Listing):
         """The ranked |z| against the band that pure noise gives."""
         if self._record.fit is None or self.epsilon is None:
             raise self._lacks("null draws to set z against")
-        return plots.ranked_statistics(ax, self._record.fit.cutoff, self.epsilon)
+        return plots.ranked_statistics(ax, self._record, self._record.fit.cutoff, self.epsilon)
 
     def plot_estimates(self, ax: Axes | None = None) -> Axes:
         """The strongest estimates with their intervals; for an empty list, the nearest misses."""
@@ -79,7 +86,9 @@ class Result(Listing):
         file = self.settings["data"].get("file") or "-"
         return Presentation(
             title="Variable selection" + ("" if file == "-" else f" for {Path(file).name}"),
-            finding=text.finding(results, record),
+            finding=text.finding(self, record),
+            brief=text.tables(results, record, min(rows, text.BRIEF)),
+            explanation=text.explanation(results, record),
             tables=text.tables(results, record, rows),
             appendix=text.whole_sets(self),
             frame=lambda: pd.concat(ranked_pieces(results)),
@@ -99,16 +108,18 @@ class Result(Listing):
             Panel(plot.caption or plot.title, partial(plots.own, self._record, self, plot))
             for plot in found.plots
         ]
-        if found.fnp is not None:
-            caption = "The estimated share of signals missed by a list of each length."
-            panels.append(Panel(caption, self.plot_fnp))
+        if fit and self._record.loci is not None:
+            panels.append(Panel("z along the chromosomes.", partial(self.plot_column, "z")))
         if fit:
             caption = "Points above the grey band are larger than noise would make them."
             panels.append(Panel(caption, self.plot_z))
-        if fit and self._record.loci is not None:
-            panels.append(Panel("z along the chromosomes.", partial(self.plot_column, "z")))
+        if found.fnp is not None:
+            caption = "The estimated share of signals missed by a list of each length."
+            panels.append(Panel(caption, self.plot_fnp))
         if "estimate" in found.columns and len(self._record.ranking):
-            caption = "The intervals do not allow for the selection." if fit else "In your units."
+            caption = "The intervals do not allow for the selection."
+            if "inclusion" in found.columns:
+                caption = "Means that count the chance of no effect. Unlikely ones get no bar."
             panels.append(Panel(caption, self.plot_estimates))
         if self.sensitivity is not None:
             caption = "Effects planted in these data, and how many clear the threshold."
@@ -137,9 +148,3 @@ def ranked_pieces(results: Sequence[Result]) -> Iterator[pd.DataFrame]:
         for result in results if len(results) > 1 else ():
             frame[f"selected_{result.epsilon:g}"] = np.isin(rows, result.selected)
         yield frame
-
-
-def load_result(path: FilePath) -> Result:
-    """Read a result saved by `Result.save` or `--format json`. It needs no plugin."""
-    record = saved.decode(os.fspath(path))
-    return Result(record, record.epsilon)

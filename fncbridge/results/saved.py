@@ -1,6 +1,5 @@
 """The JSON form of a result. Every release must keep reading every version written."""
 
-import json
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from functools import partial
@@ -11,19 +10,19 @@ import pandas as pd
 
 from fncbridge.contracts import Doubt, Plot, Selection, VariableSet
 from fncbridge.design.copies import first_members
-from fncbridge.errors import InputError, describe
+from fncbridge.errors import InputError
 from fncbridge.fnc.calibration import Calibration, NullBand, normal_standout
 from fncbridge.fnc.cutoff import Cutoff
 from fncbridge.fnc.fit import Fit
 from fncbridge.fnc.near_copies import NearCopies
 from fncbridge.fnc.spike_in import PlantedCurve
 from fncbridge.fnc.tails import strength
-from fncbridge.reading.source import read_bytes, source_name
 from fncbridge.reading.table import make_loci
 from fncbridge.report.serialising import ROWS_PER_CHUNK
 from fncbridge.results.listing import Listing, frame_of
 from fncbridge.results.record import USUAL_COLUMNS, Record, SetTest
 from fncbridge.runtime.arrays import Floats, Ints, blocks, shortest_list
+from fncbridge.runtime.text import Note
 
 FORMAT_VERSION = 3
 Document = dict[str, Any]
@@ -36,6 +35,7 @@ def encode(results: Sequence[Listing], record: Record) -> Document:
     state = {
         "doubts": [asdict(doubt) for doubt in record.doubts],
         "notes": record.notes,
+        "routine": [isinstance(note, Note) for note in record.notes],
         "fitted_as": None if as_given else record.fitted_as,
         "columns": list(found.columns),
     }
@@ -106,29 +106,12 @@ def _method_state(found: Selection) -> Document:
     }
 
 
-def decode(path: str) -> Record:
-    content, source = read_bytes(path), source_name(path)
-    try:
-        document = json.loads(content)
-        if document["format_version"] > FORMAT_VERSION:
-            raise InputError(
-                f"{source} has format version {document['format_version']}, and this release "
-                f"reads up to {FORMAT_VERSION}. Upgrade fncbridge."
-            )
-        if "responses" in document:
-            raise InputError(f"{source} holds several responses. Read it with json.load.")
-        if len(document["variables"]) != document["p"]:
-            raise ValueError(f"it lists {len(document['variables'])} of {document['p']} variables")
-        for migrate in (_from_version_1, _from_version_2)[document["format_version"] - 1 :]:
-            document = migrate(document)
-        return _record(document)
-    except InputError:
-        raise
-    except (ValueError, KeyError, TypeError, IndexError, RecursionError) as error:
-        raise InputError(
-            f"{source} is not a whole result ({describe(error)}). Give a file written by "
-            "`select` or `screen` with --format json, or by Result.save."
-        ) from error
+def decode(document: Document) -> Record:
+    if len(document["variables"]) != document["p"]:
+        raise ValueError(f"it lists {len(document['variables'])} of {document['p']} variables")
+    for migrate in (_from_version_1, _from_version_2)[document["format_version"] - 1 :]:
+        document = migrate(document)
+    return _record(document)
 
 
 def _from_version_1(document: Document) -> Document:
@@ -152,6 +135,7 @@ def _from_version_1(document: Document) -> Document:
 
 def _from_version_2(document: Document) -> Document:
     state = document["state"] | {"doubts": [], "signal_draws": []}
+    state["routine"] = [False] * len(state["notes"])
     return document | {"s_lower": None, "state": state}
 
 
@@ -174,7 +158,10 @@ def _record(document: Document) -> Record:
         min_correlations=[each["min_correlation"] for each in document.get("credible_sets", ())],
         set_tests=[SetTest(**each) for each in document.get("set_tests", ())],
         doubts=[Doubt(**each) for each in state["doubts"]],
-        notes=tuple(state["notes"]),
+        notes=tuple(
+            Note(note) if routine else note
+            for note, routine in zip(state["notes"], state["routine"], strict=True)
+        ),
         settings=document["settings"],
         loci=_loci(document),
     )

@@ -1,0 +1,30 @@
+"""Help that lists options by what they are about."""
+
+import click
+
+_GROUPS = {
+    "Most used": "response method epsilon output report methods ld",
+    "Data": (
+        "id exclude adjust covariate-file related-by kinship transform transpose missing map "
+        "design n s effect rho block-size sizes signs noise case-share z p log10p chisq beta se "
+        "where region delimiter decimal encoding header skip-rows sheet"
+    ),
+    "Response": "response-file family case event outliers",
+    "Method": "",  # and all that no group names
+    "Output": "format plot rows write-data",
+    "Running": "seed jobs scheduler help",
+}
+
+
+class GroupedCommand(click.Command):
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        groups: dict[str, list[tuple[str, str]]] = {name: [] for name in _GROUPS}
+        for option in self.get_params(ctx):
+            if isinstance(option, click.Option) and (record := option.get_help_record(ctx)):
+                flag = max(option.opts, key=len).lstrip("-")
+                homes = (name for name, flags in _GROUPS.items() if flag in flags.split())
+                groups[next(homes, "Method")].append(record)
+        for name, records in groups.items():
+            if records:
+                with formatter.section(name):
+                    formatter.write_dl(records)
