@@ -16,7 +16,7 @@ from fncbridge.sklearn import FNCSelector
 from fncbridge.study import simulate
 from fncbridge_compare import compare
 from fncbridge_r import validate
-from support import DATA, case_control, probe
+from support import DATA, FIELD, case_control, probe
 
 X, Y = case_control(200, 30, [1.6, 0, 0, -1.6], share=0.4)
 
@@ -223,3 +223,40 @@ def test_shrunken_log_odds_are_refitted_before_effects_are_planted():
     fitted = LogisticRegression(C=1e9, tol=1e-10).fit(x[:, :2], y).decision_function(x[:, :2])
     np.testing.assert_allclose(unshrunk(y, 0.6 * fitted + 0.2, x[:, :2]), fitted, atol=0.02)
     assert np.abs(unshrunk(y, 0 * y, 2 * y[:, None] - 1)).max() < 10
+
+
+@pytest.mark.parametrize("method", ["fnc", "bh", "posterior"])
+def test_markers_that_separate_lead_and_have_no_odds_ratio(method):
+    data = fncbridge.read_data(FIELD / "strong_markers.csv", "status")
+    result = fncbridge.select(data, family="binomial", method=method)
+    assert set(result.selected_names[:3]) == {"m05", "m17", "m31"}
+    leading = result.to_frame().iloc[result.selected[:3]]
+    assert leading["separates"].all()
+    assert leading["odds_ratio"].isna().all()
+    assert "no finite odds ratio" in str(result)
+
+
+def test_a_marker_that_nearly_separates_leads_too():
+    x, y = case_control(100, 30)
+    x[:, 4] += 5 * y
+    x[np.flatnonzero(y)[:2], 4] = 0
+    result = fncbridge.select(x, y, family="binomial")
+    assert result.selected[0] == 4
+    assert "nearly separated by 'V5'" in " ".join(result.warnings)
+
+
+def test_small_odds_ratios_show_their_digits_and_one_extreme_covariate_is_fitted(cli):
+    options = ["--family", "binomial", "--response"]
+    assert " 1.00185 " in cli("select", FIELD / "large_units.csv", *options, "status").out
+    ran = cli(
+        "select", FIELD / "psa.csv", *options, "cancer", "--adjust", "psa", "--format", "json"
+    )
+    assert ran.json["selected"] == ["g06", "g15"]
+
+
+def test_one_class_against_the_others(cli):
+    labels = np.where(Y, "basal", np.resize(["luminal", "normal"], len(Y)))
+    np.testing.assert_array_equal(logistic(X, labels, case="basal").z, logistic(X, Y).z)
+    command = ["select", FIELD / "digit_factor.rds", "--response", "leiden", "--exclude", "y"]
+    cli(*command).refused("labels", "'4'", "--case")
+    cli(*command, "--family", "binomial").refused("'4'", "--case")
