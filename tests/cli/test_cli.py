@@ -98,7 +98,7 @@ def test_a_bad_output_path_is_caught_before_the_fit(cli, small_csv, tmp_path, mo
 
 def test_output_takes_its_format_from_its_name(cli, small_csv, tmp_path):
     ran = cli("select", small_csv, "--response", "y", "-o", tmp_path / "out.json")
-    assert ran.out == ""
+    assert ran.out.startswith("Selected 3 of 12 variables")
     assert json.loads((tmp_path / "out.json").read_text())["p"] == 12
 
 

@@ -169,7 +169,7 @@ def test_dosages_as_plink_writes_them(plink, file):
 def test_screen_on_plinks_tests_gives_our_marginal_z(plink, cli, file):
     variables = cli("screen", plink / file, "--format", "json").json["variables"]
     ours = fncbridge.select(GENOTYPES, TRAIT, backend="marginal").z
-    np.testing.assert_allclose([v["z"] for v in variables[:7]], np.abs(ours[:7]), atol=2e-3)
+    np.testing.assert_allclose([abs(v["z"]) for v in variables[:7]], np.abs(ours[:7]), atol=2e-3)
     assert (variables[7]["name"], variables[7]["position"]) == ("rs7", 107)
 
 

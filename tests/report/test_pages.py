@@ -31,7 +31,7 @@ def drawn(found):
 
 def test_the_report_says_what_was_found_and_defines_its_terms(small_csv, tmp_path):
     fncbridge.select(fncbridge.read_data(small_csv, "y")).save_report(page := tmp_path / "a.html")
-    text = page.read_text(encoding="utf-8")
+    text = re.sub(r'base64,[^"]*', "", page.read_text(encoding="utf-8"))
     assert re.search(
         r"Which of 12 variables bear on y\? .* keeps 3 as candidates: [abc, ]+\.", text
     )

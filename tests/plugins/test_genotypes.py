@@ -1,0 +1,125 @@
+"""VCF, BCF, .pgen and BIMBAM, and the conventions of PLINK's files."""
+
+import shutil
+import subprocess
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import fncbridge
+from support import FIELD
+
+HEAD = """##fileformat=VCFv4.2
+##contig=<ID=1>
+##FORMAT=<ID=GT,Number=1,Type=String,Description="">
+##FORMAT=<ID=DS,Number=A,Type=Float,Description="">
+#CHROM POS ID REF ALT QUAL FILTER INFO FORMAT a b c d
+"""
+SITES = """1 10 rs1 A G . . . GT 0|1 1|1 ./. 0/0
+1 20 rs2 A C,T . . . GT 1/2 2/2 0/1 0/0
+1 30 . A G . . . GT 1 0 . 0/1
+"""
+COUNTS = {
+    "rs1": [1, 2, np.nan, 0],
+    "rs2_C": [1, 0, 1, 0],
+    "rs2_T": [1, 2, 0, 0],
+    "1:30": [2, 0, np.nan, 1],
+}
+
+
+def table(path):
+    found = fncbridge.read_responses(path).predictors
+    return pd.DataFrame(found.values, found.ids, found.names), " ".join(found.notes)
+
+
+def write_vcf(path, sites):
+    start, _, rest = HEAD.partition("#CHROM")
+    path.write_text(start + f"#CHROM{rest}{sites}".replace(" ", "\t"))
+    return path
+
+
+@pytest.mark.parametrize("file", ["geno.vcf", "geno2.pgen", "geno_bimbam.txt"])
+def test_they_hold_what_the_bed_holds(file):
+    ours, expected = table(FIELD / file)[0], table(FIELD / "geno.bed")[0]
+    assert list(ours) == list(expected)
+    np.testing.assert_array_equal(ours, expected)
+
+
+def test_dosages_win_over_calls(tmp_path):
+    twin = pd.read_csv(FIELD / "geno_ds_twin.csv", index_col=0).iloc[:, :24]
+    np.testing.assert_array_equal(table(FIELD / "geno_ds.vcf.gz")[0], twin)
+    sites = "1 10 rs1 A G . . . GT:DS 0/1:0.9 1/1:. ./.:1.25 0/0:0\n"
+    found = table(write_vcf(tmp_path / "d.vcf", sites))[0]
+    np.testing.assert_array_equal(found["rs1"], [0.9, np.nan, 1.25, 0])
+
+
+@pytest.mark.parametrize("form", ["vcf", "bcf", "pgen"])
+def test_phased_haploid_missing_and_multi_allelic_calls(tmp_path, form):
+    path = write_vcf(tmp_path / "g.vcf", SITES)
+    if form != "vcf":
+        if not shutil.which("plink2"):
+            pytest.skip("needs plink2")
+        action = ["--make-pgen"] if form == "pgen" else ["--export", "bcf"]
+        subprocess.run(["plink2", "--vcf", path, *action, "--out", "g"], cwd=tmp_path, check=True)
+    found, notes = table(path.with_suffix(f".{form}"))
+    pd.testing.assert_frame_equal(found, pd.DataFrame(COUNTS, list("abcd"), dtype=float))
+    assert "several alternative alleles" in notes
+
+
+def test_damaged_genotypes_are_refused(cli, tmp_path):
+    write_vcf(tmp_path / "g.vcf", SITES[:-8])
+    (tmp_path / "b.txt").write_text((FIELD / "geno_bimbam.txt").read_text()[:-20])
+    for suffix in ("pvar", "psam"):
+        shutil.copy(FIELD / f"geno2.{suffix}", tmp_path)
+    (tmp_path / "geno2.pgen").write_bytes((FIELD / "geno2.pgen").read_bytes()[:-200])
+    for name in ("g.vcf", "b.txt", "geno2.pgen"):
+        cli("select", tmp_path / name, "--response", "y").refused(name, "cut short")
+
+
+def test_a_wide_fam_a_short_bim_and_a_negative_position(tmp_path):
+    shutil.copy(FIELD / "geno.bed", tmp_path)
+    fam, bim = (pd.read_csv(FIELD / f"geno.{s}", sep=r"\s+", header=None) for s in ("fam", "bim"))
+    fam.assign(more=np.arange(150) / 7).to_csv(
+        tmp_path / "geno.fam", sep=" ", header=False, index=False
+    )
+    bim.loc[0, 3] = -9
+    bim.drop(columns=2).to_csv(tmp_path / "geno.bim", sep="\t", header=False, index=False)
+    data = fncbridge.read_data(tmp_path / "geno.bed", "PHENOTYPE2")
+    np.testing.assert_array_equal(data.y, np.arange(150) / 7)
+    assert data.loci["position"][:2].tolist() == [pd.NA, 11500]
+
+
+@pytest.mark.parametrize(
+    ("options", "n"),
+    [
+        ({"response_file": FIELD / "geno_zero.txt"}, 115),
+        ({"response_file": FIELD / "geno_none.pheno", "adjust": ["centre"]}, 121),
+        (
+            {
+                "response_file": FIELD / "geno_weight.txt",
+                "covariate_file": FIELD / "geno_covar.txt",
+            },
+            150,
+        ),
+    ],
+)
+def test_plinks_missing_codes_and_its_covariate_file(options, n):
+    result = fncbridge.select(fncbridge.read_data(FIELD / "geno.bed", missing="drop", **options))
+    assert (result.n, result.selected_names[:2]) == (n, ["rs907", "rs922"])
+
+
+def test_a_covariate_of_0_1_and_2_keeps_its_zeros():
+    files = {"response_file": FIELD / "geno_height.txt", "covariate_file": FIELD / "geno_zero.txt"}
+    assert set(fncbridge.read_data(FIELD / "geno.bed", **files).covariates[:, 0]) == {0, 1, 2}
+
+
+@pytest.mark.parametrize(
+    "text", ["2 rs901 0 500\nX rs902 0 70\n", "rs901, 500, 2\nrs902, 70, X\n",
+             "mbp,snp,chr\n0.0005,rs901,2\n0.00007,rs902,X\n"],
+)  # fmt: skip
+def test_a_map_places_the_columns(tmp_path, text):
+    (tmp_path / "map").write_text(text)
+    data = fncbridge.read_data(FIELD / "geno_ds_twin.csv", map_file=tmp_path / "map")
+    assert data.loci[:2].to_numpy().tolist() == [["2", 500], ["X", 70]]
+    assert "no position for 23 variables" in " ".join(data.warnings)
