@@ -99,6 +99,8 @@ def _beyond_the_bound(result: Listing, fit: Fit) -> str:
     calibration = fit.cutoff.calibration
     if result.s_lower is None or fit.cutoff.planted is not None or not calibration.stands_out:
         return ""
+    if _overcounted(result, fit):  # the bound is then none
+        return ""
     cautious = replace(fit.cutoff, calibration=replace(calibration, s_hat=result.s_lower))
     if 2 * (count := len(cautious.selected(result.settings["epsilon"]))) >= _length(result, fit):
         return ""
