@@ -72,13 +72,19 @@ def default_prior(n: int, p: int) -> Prior:
     return prior._replace(noise_squares=1e-5 * n)
 
 
-def probit_prior(n: int, p: int, case_share: float) -> Prior:
-    """Cases and controls say less than the liabilities would, so they count as fewer rows."""
+def probit_prior(n: int, p: int, case_share: float, left: float) -> Prior:
+    """Cases and controls say less than the liabilities would, so they count as fewer rows.
+
+    A major effect settles most outcomes. Only the share `left` of the information then remains for
+    minor ones, whose standard errors grow to match.
+    """
     normal = NormalDist()
     information = normal.pdf(normal.inv_cdf(case_share)) ** 2 / (case_share * (1 - case_share))
-    # A marker that separates the classes would take any size that it is allowed.
-    return default_prior(round(n * information), p)._replace(
-        known_noise=True, major_to=math.log(20)
+    prior = default_prior(round(n * information), p)
+    return prior._replace(
+        known_noise=True,
+        major_to=math.log(20),  # a marker that separates would take any size that it is allowed
+        minor_lift=prior.minor_lift / math.sqrt(min(max(left, 1e-6), 1.0)),
     )
 
 

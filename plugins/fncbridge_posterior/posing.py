@@ -30,12 +30,13 @@ def pose(problem: Problem, least: Floats) -> Posed:
     if problem.baseline is None:
         unit = float(y.std(ddof=1))
         return Posed(Data.of(problem, y / unit, least / unit), default_prior(n, p), lambda _: unit)
-    prior = probit_prior(n, p, float(y.mean()))
+    weighted = quadratic.weighted(problem)
     # Liabilities take long to draw for many rows, and where cases are rare they hardly move.
-    many = n > _MANY_ROWS and min(y.sum(), n - y.sum()) >= _ENOUGH_CASES
-    if many and (weighted := quadratic.weighted(problem)) is not None:
+    if weighted and n > _MANY_ROWS and min(y.sum(), n - y.sum()) >= _ENOUGH_CASES:
         data = Data.of(problem, weighted.y, least, weighted.roots)
         return Posed(data, default_prior(n, p)._replace(known_noise=True), lambda _: 1.0)
+    left = np.mean(weighted.roots**2) / y.var() if weighted else 0.0
+    prior = probit_prior(n, p, float(y.mean()), float(left))
     least = least / _log_odds_per_probit(ndtri(expit(problem.baseline.clip(-25, 25))))
     data = Data.of(problem, 2 * y - 1, least)
 

@@ -52,7 +52,7 @@ def _roots(log_odds: Floats) -> Floats:
 def _fitted(terms: Floats, y: Floats, log_odds: Floats) -> Floats | None:
     for _ in range(_MOST_STEPS):
         curvature = terms.T * _roots(log_odds) ** 2 @ terms
-        step = terms @ np.linalg.solve(curvature, terms.T @ (y - expit(log_odds)))
+        step = terms @ np.linalg.lstsq(curvature, terms.T @ (y - expit(log_odds)), rcond=None)[0]
         log_odds = log_odds + step / max(np.abs(step).max() / 3, 1)  # a full step can overshoot
         if np.abs(step).max() < 1e-6:
             return log_odds
