@@ -1,12 +1,15 @@
-"""What the benchmarks of promises share: replications, scores and Markdown tables."""
+"""What the benchmarks of promises share: the mice, replications, scores and Markdown tables."""
 
 import argparse
 import time
 import warnings
 from collections.abc import Callable, Iterator, Mapping
+from functools import cache
 from typing import Any
 
+import numpy as np
 import pandas as pd
+import rdata
 from joblib import Parallel, delayed
 
 import fncbridge
@@ -14,6 +17,16 @@ from fncbridge.contracts import Ints
 from fncbridge.study import score
 
 Table = Callable[[argparse.Namespace], Iterator[str]]
+
+
+@cache
+def mice(path: str) -> tuple[np.ndarray, pd.DataFrame, pd.DataFrame]:
+    saved = rdata.read_rda(path)
+    return np.asarray(saved["mice.X"], float), saved["mice.pheno"], saved["mice.map"]
+
+
+def standardised(x: np.ndarray) -> np.ndarray:
+    return (x - x.mean(axis=0)) / x.std(axis=0)
 
 
 def quietly(function: Callable[..., Any], *arguments: Any, **options: Any) -> Any:

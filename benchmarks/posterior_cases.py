@@ -15,8 +15,7 @@ import numpy as np
 import fncbridge
 from fncbridge.study import Bench, Scenario, generate
 from fncbridge_r import session
-from harness import main, means, measured, pair, seconds
-from related import mice, standardised
+from harness import main, means, measured, mice, pair, seconds, standardised
 
 MIXED = [
     ("mice", [3, *[0.2] * 5]),

@@ -9,32 +9,21 @@ import subprocess
 import tempfile
 from argparse import Namespace
 from collections.abc import Iterator
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
-import rdata
 
 import fncbridge
 from fncbridge.data.objects import as_dataset
 from fncbridge.design.draft import Choices, Draft
 from fncbridge.design.steps import finish
 from fncbridge.runtime.blas import single_threaded_blas
-from harness import main, means, measured, pair, quietly, seconds
+from harness import main, means, measured, mice, pair, quietly, seconds, standardised
 
 CURES = {"cage": "related_by", "visits": "related_by", "polygenic": "kinship", "hidden": "kinship"}
-
-
-@cache
-def mice(path: str) -> tuple[np.ndarray, pd.DataFrame, pd.DataFrame]:
-    saved = rdata.read_rda(path)
-    return np.asarray(saved["mice.X"], float), saved["mice.pheno"], saved["mice.map"]
-
-
-def standardised(x: np.ndarray) -> np.ndarray:
-    return (x - x.mean(axis=0)) / x.std(axis=0)
 
 
 def design(name: str, path: str, rng: np.random.Generator) -> tuple[Any, Any, Any, float]:

@@ -19,8 +19,7 @@ from joblib import Parallel, delayed
 
 import fncbridge
 from fncbridge.contracts import shortest_list
-from harness import main, measured, pair, quietly, seconds
-from related import mice, standardised
+from harness import main, measured, mice, pair, quietly, seconds, standardised
 
 PANEL = 500
 SUSIE = """
