@@ -40,7 +40,7 @@ class Prior(NamedTuple):
     noise_dof: float
     noise_squares: float
     known_noise: bool = False
-    chance_of_majors: float = 0.5
+    chance_of_majors: float = 0.2
     major_share: float = 0.2
     minor_lift: float = 1.5
     major_from: float = math.log(2.5)
