@@ -193,7 +193,7 @@ def in_doubt(panel: Panel) -> Panel:
 
 
 def _name_points(ax: Axes, names: list[str], x: Floats, y: Floats) -> None:
-    """Strongest first. A name that would lie on an earlier one is left out."""
+    """Strongest first. A point near an earlier one gets no name, as it could be either's."""
     (low, high), taken = ax.get_ylim(), list[Floats]()
     ax.set_ylim(low, high + 0.05 * (high - low))
     ax.get_xlim()  # settles the scale
@@ -205,7 +205,7 @@ def _name_points(ax: Axes, names: list[str], x: Floats, y: Floats) -> None:
                 label(name, 16), (point[0], point[1]), (5 * side, 3), textcoords="offset points",
                 fontsize=8, ha="left" if side > 0 else "right",
             )  # fmt: skip
-            taken.append(at)
+        taken.append(at)
 
 
 def _log_ranks(ax: Axes) -> None:
