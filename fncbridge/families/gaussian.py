@@ -28,7 +28,7 @@ class Gaussian(Family):
             return dataset
         note = (
             f"The response {dataset.response!r} takes only two values. It is fitted by linear "
-            "regression, so error rates are rough. For a logistic fit with odds ratios, give "
-            "--family binomial."
+            "regression, so error rates are rough. For unrelated samples, --family binomial gives "
+            "a logistic fit with odds ratios."
         )
         return replace(dataset, warnings=(*dataset.warnings, note))
