@@ -53,7 +53,14 @@ def find_layout(rows: Sequence[Row], header: bool | None, source: str) -> Layout
         # A comment, or a row short of names, is the header only if the data follow at once.
         if row.is_comment or _filled(row) < usually_filled or len(row.cells) != width:
             following = rows[position + 1 : position + 2]
-            return all(not after.is_comment and not _names(after, rows[-1]) for after in following)
+            over_row_names = not row.cells[0] and _filled(row) == width - 1
+            return all(
+                not after.is_comment
+                and (
+                    not _names(after, rows[-1]) or (over_row_names and _numeric_share(after) > 0.8)
+                )
+                for after in following
+            )
         return True
 
     top = next((position for position in range(len(rows)) if could_open(position)), 0)

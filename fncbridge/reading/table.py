@@ -209,7 +209,10 @@ def make_loci(chromosomes: Any, positions: Any) -> pd.DataFrame:
     numbers = np.asarray(positions, dtype=np.float64)
     known = (numbers >= 0) & (numbers < 2**53) & (numbers == np.floor(numbers))
     whole = pd.arrays.IntegerArray(np.where(known, numbers, 0).astype(np.int64), ~known)
-    return pd.DataFrame({"chromosome": pd.Categorical(chromosomes), "position": whole})
+    named = pd.Categorical(chromosomes)
+    if any(str(name).endswith(".0") for name in named.categories):  # as pandas saves them
+        named = pd.Categorical(named.map(lambda name: str(name).removesuffix(".0"), "ignore"))
+    return pd.DataFrame({"chromosome": named, "position": whole})
 
 
 def numbered(count: int, stem: str = "V") -> list[str]:

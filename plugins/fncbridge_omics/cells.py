@@ -13,6 +13,8 @@ def numbers_where_possible(cells: Iterable[object]) -> pd.Series:
     """Words stay, so that a stray one among numbers is reported and not taken as missing."""
     written = pd.Series(list(cells), dtype=object)
     numbers = pd.to_numeric(written, errors="coerce")
+    if numbers.dtype.kind == "f":  # pandas can be off in the last digit, and Python is not
+        numbers = written.where(numbers.notna()).astype(float)
     return (
         numbers if numbers.notna().all() else written.where(numbers.isna(), numbers.astype(object))
     )

@@ -22,8 +22,9 @@ from fncbridge_omics.plink import as_variants, genotypes, is_pgen, read_psam
 
 Variant = tuple[str, str, str, str, str]
 _FIELDS = ["CHR", "SNP", "POS", "COUNTED", "ALT"]
-_ALLELE = r"(?:[ACGT]+|[XYID-])"
+_ALLELE = r"(?i:[ACGT]+|[XYID-])"
 _BIMBAM = re.compile(rf"[^,\s]+([,\s]+{_ALLELE}){{2}}([,\s]+([012](\.\d+)?|NA)\b){{10}}")
+_AS_HTSLIB_READS = (b"##fileformat=VCF", b"BCF\2")
 _CHECK_EVERY = 5000
 
 
@@ -31,7 +32,7 @@ class Vcf:
     """VCF and BCF: dosages (DS) where a site has them, and otherwise calls (GT)."""
 
     def recognises(self, source: Source) -> bool:
-        return source.head.startswith((b"##fileformat=VCF", b"BCF\2"))
+        return source.head.startswith(_AS_HTSLIB_READS) or _is_resaved(source)
 
     def read(self, source: Source) -> Contents:
         library = _library("cyvcf2", "VCF")
@@ -42,6 +43,8 @@ class Vcf:
             if not (n := len(file.samples)):
                 raise InputError(f"{source.name} lists sites, and has no samples' genotypes.")
             for site in file:
+                if not site.CHROM:  # an empty line, whose other fields would crash htslib
+                    continue
                 own = _variants(site.CHROM, site.ID or ".", site.POS, site.REF, site.ALT)
                 if own and len(source.wanted([site.ID or "."], [site.CHROM], [site.POS])):
                     variants += own
@@ -61,6 +64,19 @@ class Vcf:
         matrix = np.array(columns, np.float64).T
         # A dosage written as 1.93 is stored as the nearest single-precision number.
         return replace(found, variables=matrix.round(6, out=matrix), ids=file.samples, notes=notes)
+
+
+def _is_resaved(source: Source) -> bool:
+    """A VCF with an editor's byte-order mark, encoding, line ends or blanks at its end."""
+    if not "".join(source.first_lines[:1]).startswith("##fileformat=VCF"):
+        return False
+    end = b""
+    if source.path is not None:
+        with source.path.open("rb") as stream:
+            stream.seek(-4, os.SEEK_END)
+            end = stream.read().replace(b"\r", b"").removesuffix(b"\n")
+    plain = source.head.startswith(_AS_HTSLIB_READS) and b"\n" in source.head
+    return not plain or end != end.rstrip()
 
 
 def _dosages(site: Any, alleles: int) -> Any:
@@ -186,12 +202,17 @@ def _library(name: str, what: str) -> ModuleType:
 
 @contextmanager
 def _on_disk(source: Source) -> Iterator[Path]:
-    if source.file is not None:
+    if source.file is not None and not _is_resaved(source):
         yield source.file.resolve()  # htslib would take some relative names for addresses
         return
     with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "piped").write_bytes(source.content())
-        yield Path(folder, "piped")
+        copy = Path(folder, "copy")
+        if _is_resaved(source):
+            lines = filter(None, map(str.rstrip, source.lines()))
+            copy.write_bytes("\n".join([*lines, ""]).encode())
+        else:
+            copy.write_bytes(source.content())
+        yield copy
 
 
 @contextmanager

@@ -67,6 +67,16 @@ def test_phased_haploid_missing_and_multi_allelic_calls(tmp_path, form):
     assert "several alternative alleles" in notes
 
 
+@pytest.mark.parametrize(
+    ("encoding", "line_end"),
+    [("utf-8", "\n"), ("utf-8-sig", "\r\n"), ("utf-16", "\r\n"), ("utf-8", "\r")],
+)
+def test_a_vcf_that_an_editor_saved_with_empty_lines(tmp_path, encoding, line_end):
+    path = write_vcf(tmp_path / "g.vcf", SITES + "\n\n")
+    path.write_text(path.read_text(), encoding, newline=line_end)
+    pd.testing.assert_frame_equal(table(path)[0], pd.DataFrame(COUNTS, list("abcd"), dtype=float))
+
+
 def test_damaged_genotypes_are_refused(cli, tmp_path):
     write_vcf(tmp_path / "g.vcf", SITES[:-8])
     (tmp_path / "b.txt").write_text((FIELD / "geno_bimbam.txt").read_text()[:-20])
@@ -123,3 +133,20 @@ def test_a_map_places_the_columns(tmp_path, text):
     data = fncbridge.read_data(FIELD / "geno_ds_twin.csv", map_file=tmp_path / "map")
     assert data.loci[:2].to_numpy().tolist() == [["2", 500], ["X", 70]]
     assert "no position for 23 variables" in " ".join(data.warnings)
+
+
+def test_chromosomes_that_were_saved_as_decimals(tmp_path):
+    (tmp_path / "map").write_text("snp,chr,pos\nrs901,2.0,500.0\nrs902,10.0,70.0\n")
+    data = fncbridge.read_data(FIELD / "geno_ds_twin.csv", map_file=tmp_path / "map")
+    assert data.loci[:2].to_numpy().tolist() == [["2", 500], ["10", 70]]
+
+
+def test_a_word_in_the_first_row_of_a_kinship_is_named(cli, tmp_path):
+    rows = [f"s{row}" for row in range(12)]
+    kinship = pd.DataFrame(np.eye(len(rows)), rows, rows).astype(object)
+    kinship.iloc[0, 3] = "#DIV/0!"
+    kinship.to_csv(tmp_path / "k.csv")
+    ran = cli(
+        "select", FIELD / "one_strong.csv", "--response", "y", "--kinship", tmp_path / "k.csv"
+    )
+    ran.refused("#DIV/0!", "'s3'")
