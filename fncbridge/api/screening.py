@@ -85,7 +85,8 @@ def screen(
     one_of(missing, "missing", ["error", "drop"])
     settings = Settings.among(arguments | {"draws": Settings.draws if draws is None else draws})
     answer = _by_fnc if method == DEFAULT_METHOD else by_method(settings, arguments)
-    given = Given.of(statistics, kind, sided, names, missing, region)
+    needs_signs = sided != "two" or answer is not _by_fnc
+    given = Given.of(statistics, kind, sided, names, missing, region, needs_signs=needs_signs)
     with running(seed, jobs, progress) as context:
         record = answer(given, settings, arguments, context)
     chosen = {name: stated(arguments[name]) for name in _RECORDED if arguments[name] is not None}

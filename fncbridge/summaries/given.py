@@ -13,7 +13,7 @@ from fncbridge.errors import InputError
 from fncbridge.reading.frames import as_table
 from fncbridge.reading.table import Table, numbered
 from fncbridge.runtime.arrays import Bools, Floats
-from fncbridge.runtime.text import counted
+from fncbridge.runtime.text import counted, listing
 from fncbridge.summaries.alignment import in_region
 from fncbridge.summaries.statistics import Kind, column_as_z, out_of_range, require_in_range
 from fncbridge.summaries.tables import extra
@@ -35,7 +35,7 @@ class Given:
     @classmethod
     def of(
         cls, statistics: Any, kind: Kind, sided: str, names: Sequence[str] | None,
-        missing: str, region: str | None,
+        missing: str, region: str | None, *, needs_signs: bool,
     ) -> "Given":  # fmt: skip
         table = _as_table(statistics, kind)
         names = _names(table, names)
@@ -47,6 +47,16 @@ class Given:
             names = list(compress(names, inside))
         present, notes = _check(table, kind, missing)
         signs = extra(table, "sign")
+        if signs is not None and (unknown := present & np.isnan(signs)).any():
+            said = f"no effect to give a sign: {listing(compress(names, unknown))}"
+            if needs_signs and missing == "error":
+                raise InputError(
+                    f"In {table.source}, some rows have {said}. Correct them, or set them aside "
+                    "with --missing drop."
+                )
+            fate = "Set aside" if needs_signs else "Showed z as positive for"
+            notes.append(f"{fate} {counted(int(unknown.sum()), 'row')} with {said}.")
+            present, signs = present & ~(unknown & needs_signs), np.where(unknown, 1.0, signs)
         if sided != "two" and signs is None and (kind == "chisq" or table.origin.get("program")):
             raise InputError(
                 f"{'A chi-square' if kind == 'chisq' else 'This test'} has no sign, so it cannot "

@@ -106,7 +106,7 @@ def _signs(table: Table, reading: Reading, program: Program) -> list[Table]:
             0 < side.sum() == (side & small).sum() >= 10 for side in (effects < 0, effects > 0)
         )
         if not (np.isnan(effects).all() or one_sided):
-            signs = np.where(effects < 0, -1.0, 1.0)[:, None]
+            signs = np.sign(effects + (effects == 0))[:, None]
             return [Table(table.source, ["sign"], signs, origin={"column": table.names[j]})]
     return []
 

@@ -81,6 +81,14 @@ def test_a_test_without_a_sign_is_not_one_sided_and_a_one_sided_p_is_not_signed(
     np.testing.assert_allclose([each["z"] for each in ran.json["variables"]], Z, rtol=1e-5)
 
 
+def test_an_effect_that_is_no_number_gives_no_sign(screened):
+    table = {"gene": NAMES, "beta": ["(0.5)", *Z[1:]], "p": 2 * norm.sf(np.abs(Z))}
+    screened(table, "--sided", "less").refused(NAMES[0], "--missing drop")
+    dropped = screened(table, "--sided", "less", "--missing", "drop").json
+    assert dropped["variables"][0]["z"] is None
+    assert "as positive for 1 row" in " ".join(screened(table).json["warnings"])
+
+
 def test_several_tests_are_never_pooled(screened):
     screened("proteins_long.csv").refused("'term'", "'treated'", "--where")
     screened("interaction.assoc.linear").refused("'TEST'", "'ADDxsmoker'")
