@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from fncbridge.data import checks
+from fncbridge.errors import InputError
 from fncbridge.reading.numbers import looks_numeric
 from fncbridge.reading.table import Table
 from fncbridge.runtime.arrays import Bools, Floats
@@ -31,6 +32,11 @@ def code_covariates(covariates: Table, kept: Bools, notes: list[str]) -> Floats:
             checks.require_numbers(one)
             coded.append(one.values[kept])
             notes += _if_numbered_groups(name, one.values[kept, 0])
+        elif len(levels) == len(labels) > _FEW:
+            raise InputError(
+                f"The covariate {name!r} has another label for every sample, so it would take up "
+                f"{len(levels) - 1} of the {len(labels)} rows. Name the others with --adjust."
+            )
         else:
             coded.append(labels[:, None] == levels[1:])
             notes.append(
