@@ -107,8 +107,17 @@ def simulate(
                     f"in {os.fspath(rows)!r}. Repeat the same command to go on from there."
                 )
             raise
-    notes = () if own is None else (*own.warnings, *Draft(own).columns.warnings)
-    return Study(settings, {task: finished[task] for task in tasks}, notes)
+    return Study(settings, {task: finished[task] for task in tasks}, _about(own) if own else ())
+
+
+def _about(own: Dataset) -> tuple[str, ...]:
+    draft = Draft(own)
+    unused = [
+        f"The column {name!r} was only left out: the simulated noise is independent and uncensored."
+        for role in ("related_by", "event")
+        if (name := draft.role(role)) is not None
+    ]
+    return (*own.warnings, *draft.columns.warnings, *unused)
 
 
 def make_scenarios(design: Any, values: list[Any], fields: dict[str, Any]) -> list[Scenario]:

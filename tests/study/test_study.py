@@ -12,7 +12,7 @@ import fncbridge
 from fncbridge.contracts import Selection
 from fncbridge.study import Scenario, generate, load_study, score, simulate
 from fncbridge_compare import reproduce
-from support import PROGRAM, hear_ctrl_c, wait_for_lines
+from support import FIELD, PROGRAM, hear_ctrl_c, wait_for_lines
 
 QUICK = {"n": 30, "p": 12, "s": 2, "effect": [0.5, 1.0], "replications": 4}
 
@@ -137,6 +137,12 @@ def test_signals_can_be_planted_in_the_users_own_design(cli, small, small_csv, t
     )
     assert compared.json["truth"] == list(truth["name"])
     cli(*command, "--n", 50).refused("fixes n and p")
+
+
+def test_related_rows_in_a_design_are_not_simulated_in_silence(cli):
+    design = ["--design", FIELD / "visits.csv", "--response", "y", "--related-by", "subject"]
+    ran = cli("simulate", *design, "--s", 2, "--replications", 2, "--jobs", 1)
+    assert "'subject' was only left out" in ran.err
 
 
 @pytest.mark.parametrize(
