@@ -43,7 +43,8 @@ def members(owner, thing):
     if inspect.isfunction(thing):
         yield from parameters(owner, thing)
     if inspect.isclass(thing) and thing.__module__.startswith("fncbridge"):
-        if thing.__name__ not in MADE_BY_US and not issubclass(thing, BaseException):
+        borrowed = issubclass(thing, BaseException | click.Command)  # not our signature to keep
+        if thing.__name__ not in MADE_BY_US and not borrowed:
             yield from parameters(owner, thing)
         ours = [base for base in thing.__mro__ if base.__module__.startswith("fncbridge")]
         fields = dataclasses.fields(thing) if dataclasses.is_dataclass(thing) else ()
