@@ -3,6 +3,7 @@
     python benchmarks/related.py --mice mice.RData [noise] [signals] [gemma] [coat] [cost]
 
 The file is BGLR's, and docs/performance.md says how to get it. `gemma` needs GEMMA on the path.
+The bar for columns that stand out was chosen on replications 1000 and up.
 """
 
 import subprocess

@@ -12,13 +12,15 @@ from fncbridge.data.kinship import kinship_rows, read_kinship
 from fncbridge.data.objects import sample_column
 from fncbridge.design.background import Background
 from fncbridge.design.draft import Draft, Shared
-from fncbridge.design.noise import CANDIDATES, MOST_COLUMNS, bonferroni_bar, without
+from fncbridge.design.noise import CANDIDATES, LEVEL, MOST_COLUMNS, bonferroni_bar, without
 from fncbridge.errors import InputError
 from fncbridge.runtime.arrays import Floats, Ints
 from fncbridge.runtime.memory import require_memory
 from fncbridge.runtime.text import Note
 
 _SIGNIFICANT, _LARGE_SHARE, _MUCH_OVERLAP = 3.84, 0.5, 1.5
+_OWN_LEVEL = 0.25
+"""A kinship from the predictors holds every signal, so weaker columns must be kept from it too."""
 
 
 def pair_relatives(draft: Draft) -> Draft:
@@ -144,6 +146,7 @@ def _fit(background: Background, draft: Draft) -> tuple[float, float]:
     x, adjustment = draft.problem.x, draft.columns.adjustment
     y = adjustment.undo(draft.problem.y[:, None])
     terms, most = adjustment.basis(len(y)), min(len(x) // 4, MOST_COLUMNS)
+    level = _OWN_LEVEL if _from_predictors(draft) else LEVEL
     while True:
         share, chi_square = background.fit(y[:, 0], terms)
         whiten = background.whitener(share)
@@ -152,7 +155,7 @@ def _fit(background: Background, draft: Draft) -> tuple[float, float]:
         strength = np.abs(adjustment.apply(whiten(left))[:, 0] @ x)
         candidates = adjustment.undo(x[:, np.argsort(-strength)[:CANDIDATES]])
         free, dof = without(basis, whiten(candidates)), len(y) - terms.shape[1] - 1
-        entering = _standing_out(free, left[:, 0], bonferroni_bar(dof, x.shape[1]), most)
+        entering = _standing_out(free, left[:, 0], bonferroni_bar(dof, x.shape[1], level), most)
         if not entering:
             return share, chi_square
         terms, most = np.hstack([terms, candidates[:, entering]]), most - len(entering)
