@@ -37,7 +37,7 @@ _PROGRAMS = {
     "METAL": Program(
         marks=["MarkerName Direction"], statistics={"P-value": "p", "log(P)": "log10p"},
         names=["MarkerName"], effects=["Effect", "Zscore"],
-        alleles=["Allele1"], other_alleles=["Allele2"], samples=["N"],
+        alleles=["Allele1"], other_alleles=["Allele2"], samples=["N", "Weight"],
     ),
     # Its ZSTAT is the normal quantile of 1 - P, so that a negative one means nothing at all.
     "MAGMA": Program(
