@@ -120,7 +120,8 @@ def test_chains_that_do_not_agree_are_reported_and_can_run_longer(linked):
     assert ("Sampling until the chains agree", 1, 1) in steps
     longer = posterior(x, y)
     assert longer.details["sweeps"] > 400
-    assert longer.details["monte_carlo_error"] < short.details["monte_carlo_error"] / 2
+    assert longer.details["monte_carlo_error"] <= 0.02
+    assert longer.warnings == []
     assert posterior(*linked).warnings == []
 
 

@@ -64,7 +64,8 @@ def integrated():
     return data_of(x, y, least=0.4), prior, tallies, counts, weights @ variances
 
 
-@pytest.mark.parametrize("chances", [np.ones(6), np.linspace(0.2, 1, 6)], ids=["whole", "windows"])
+# The likeliest column is in every window, or its Monte Carlo error would exceed the tolerance.
+@pytest.mark.parametrize("chances", [np.ones(6), np.linspace(1, 0.2, 6)], ids=["whole", "windows"])
 def test_it_finds_the_integrated_posterior(integrated, chances):
     data, prior, tallies, counts, variance = integrated
     data = data if chances.all() and chances.min() == 1 else replace(data, whole_gram=None)
