@@ -262,10 +262,11 @@ class TestLiveKnockoff:
 
 @pytest.mark.r("susieR")
 def test_a_susie_set_keeps_its_own_probability_after_an_impure_one_is_dropped():
-    for seed in range(25):
-        x, y = sparse_problem(100, 40, [0.3, *[0] * 19, 0.33, *[0] * 18, 0.6], rho=0.9, seed=seed)
-        result = fncbridge.select(x, y, method="r-susie")
-        for each in result.credible_sets:
-            # An inclusion is at least the one effect's share, and that covers the set.
-            held = result.to_frame().set_index("name")["inclusion"][each.names].sum()
-            assert 0.95 <= each.probability <= held + 1e-9
+    # Stand-ins for the sum of the signals draw an early effect, whose set is then impure.
+    x, y = sparse_problem(100, 30, [0.6, 0] * 4, rho=0.5, seed=10)
+    x[:, 20:24] += x[:, [0, 2, 4, 6]].sum(axis=1, keepdims=True) / 2
+    result = fncbridge.select(x, y, method="r-susie")
+    inclusion = result.to_frame().set_index("name")["inclusion"]
+    assert [len(each.names) for each in result.credible_sets] == [1, 1, 1]
+    for each in result.credible_sets:
+        assert each.probability == pytest.approx(inclusion[each.names[0]], abs=1e-3)
