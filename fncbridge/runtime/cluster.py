@@ -140,17 +140,21 @@ def connect(scheduler: object) -> Iterator[Cluster | None]:
             f"Cannot reach a Dask scheduler at {scheduler!r} ({describe(error)}). Check the "
             "address, or leave out the scheduler to run on this machine."
         ) from error
-    try:
-        yield Cluster(client)
-    finally:
-        _close_quietly(client)
+    # A client logs a traceback if it is sending when the scheduler dies, or is closed while it
+    # tries to reconnect. Our own error says what happened.
+    with _silenced("distributed.batched"):
+        try:
+            yield Cluster(client)
+        finally:
+            with _silenced("distributed.client"):
+                client.close(timeout=_CONNECT_SECONDS)
 
 
-def _close_quietly(client: Any) -> None:
-    # A client that is closed while it tries to reconnect logs a traceback.
-    logger = logging.getLogger("distributed.client")
+@contextmanager
+def _silenced(name: str) -> Iterator[None]:
+    logger = logging.getLogger(name)
     was_disabled, logger.disabled = logger.disabled, True
     try:
-        client.close(timeout=_CONNECT_SECONDS)
+        yield
     finally:
         logger.disabled = was_disabled
