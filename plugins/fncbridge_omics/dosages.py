@@ -32,7 +32,7 @@ class Vcf:
     """VCF and BCF: dosages (DS) where a site has them, and otherwise calls (GT)."""
 
     def recognises(self, source: Source) -> bool:
-        return source.head.startswith(_AS_HTSLIB_READS) or _is_resaved(source)
+        return source.head.startswith(_AS_HTSLIB_READS) or _is_vcf_text(source)
 
     def read(self, source: Source) -> Contents:
         library = _library("cyvcf2", "VCF")
@@ -66,9 +66,13 @@ class Vcf:
         return replace(found, variables=matrix.round(6, out=matrix), ids=file.samples, notes=notes)
 
 
+def _is_vcf_text(source: Source) -> bool:
+    return "".join(source.first_lines[:1]).startswith("##fileformat=VCF")
+
+
 def _is_resaved(source: Source) -> bool:
     """A VCF with an editor's byte-order mark, encoding, line ends or blanks at its end."""
-    if not "".join(source.first_lines[:1]).startswith("##fileformat=VCF"):
+    if not _is_vcf_text(source):
         return False
     end = b""
     if source.path is not None:
@@ -202,12 +206,13 @@ def _library(name: str, what: str) -> ModuleType:
 
 @contextmanager
 def _on_disk(source: Source) -> Iterator[Path]:
-    if source.file is not None and not _is_resaved(source):
+    resaved = _is_resaved(source)
+    if source.file is not None and not resaved:
         yield source.file.resolve()  # htslib would take some relative names for addresses
         return
     with tempfile.TemporaryDirectory() as folder:
         copy = Path(folder, "copy")
-        if _is_resaved(source):
+        if resaved:
             lines = filter(None, map(str.rstrip, source.lines()))
             copy.write_bytes("\n".join([*lines, ""]).encode())
         else:
