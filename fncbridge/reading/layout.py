@@ -54,13 +54,7 @@ def find_layout(rows: Sequence[Row], header: bool | None, source: str) -> Layout
         if row.is_comment or _filled(row) < usually_filled or len(row.cells) != width:
             following = rows[position + 1 : position + 2]
             over_row_names = not row.cells[0] and _filled(row) == width - 1
-            return all(
-                not after.is_comment
-                and (
-                    not _names(after, rows[-1]) or (over_row_names and _numeric_share(after) > 0.8)
-                )
-                for after in following
-            )
+            return all(_is_data(after, rows[-1], over_row_names) for after in following)
         return True
 
     top = next((position for position in range(len(rows)) if could_open(position)), 0)
@@ -116,6 +110,12 @@ def _is_header(first: Row, later: Row, width: int, source: str) -> bool:
         f"The first row of {source} (line {first.line}) could be names or data. "
         "Settle it with --header or --no-header."
     )
+
+
+def _is_data(row: Row, later: Row, allow_stray_words: bool) -> bool:
+    if row.is_comment:
+        return False
+    return not _names(row, later) or (allow_stray_words and _numeric_share(row) > 0.8)
 
 
 def _names(row: Row, later: Row) -> bool:
