@@ -20,8 +20,8 @@ import pandas as pd
 
 import fncbridge
 from fncbridge.data.objects import as_dataset
-from fncbridge.design.draft import Draft
-from fncbridge.design.steps import finish
+from fncbridge.preparing.draft import Draft
+from fncbridge.preparing.steps import finish
 from fncbridge.runtime.blas import single_threaded_blas
 from harness import main, means, measured, mice, pair, quietly, seconds, standardised
 

@@ -14,8 +14,8 @@ import numpy as np
 
 import fncbridge
 from fncbridge.data.objects import as_dataset
-from fncbridge.design.draft import Draft
-from fncbridge.design.steps import find_doubts
+from fncbridge.preparing.draft import Draft
+from fncbridge.preparing.steps import find_doubts
 from fncbridge.runtime.context import running
 from fncbridge.study import Bench, Scenario, Simulated, generate
 from harness import main, means, measured, pair, seconds

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from fncbridge.design.counts import composition_factors
+from fncbridge.preparing.counts import composition_factors
 from small_samples_calls import screened, selected
 from small_samples_peers import answers
 from small_samples_studies import at_hand, study

@@ -18,9 +18,9 @@ from fncbridge.contracts import Backend, Calibrator, Family, Selector, SEstimato
 from fncbridge.data.dataset import FEWEST_ROWS, FEWEST_ROWS_TO_COMPARE
 from fncbridge.data.objects import as_response, as_responses, index_of, split_survival
 from fncbridge.data.sample_roles import SampleRoles
-from fncbridge.design.columns import FEWEST_COLUMNS
 from fncbridge.errors import FncWarning, InputError, import_extra
 from fncbridge.families.choice import family_named
+from fncbridge.preparing.columns import FEWEST_COLUMNS
 from fncbridge.results.result import Result
 from fncbridge.runtime.arrays import Bools
 from fncbridge.settings import (

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from fncbridge.contracts import Context, Ints, Plot, Problem, Selection, Selector
-from fncbridge.design.draft import Draft
-from fncbridge.design.measurements import measure
 from fncbridge.fnc.fit import Fit
+from fncbridge.preparing.draft import Draft
+from fncbridge.preparing.measurements import measure
 from fncbridge.registry import Part
 from fncbridge.results.record import RESERVED_COLUMNS, SET_COLUMNS
 from fncbridge.runtime.arrays import shortest_list

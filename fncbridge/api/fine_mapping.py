@@ -12,8 +12,8 @@ from fncbridge.api.request import method_settings, require_weights
 from fncbridge.api.screen_options import ScreenOptions, screened_epsilon, unused
 from fncbridge.contracts import Context, Floats, Ints, Selection, Summary
 from fncbridge.data.weights import weights_for
-from fncbridge.design.copies import by_column, pooled
 from fncbridge.errors import InputError
+from fncbridge.preparing.copies import by_column, pooled
 from fncbridge.registry import Part
 from fncbridge.report import versions
 from fncbridge.results.locus import Locus

@@ -11,13 +11,13 @@ from fncbridge.api.request import make_method, method_settings, own_epsilon, req
 from fncbridge.contracts import MarginalSelector, Problem, Selection, Selector
 from fncbridge.data.dataset import Dataset
 from fncbridge.data.variable_sets import MatchedSets
-from fncbridge.design.draft import Draft, Shared
-from fncbridge.design.measurements import measure
-from fncbridge.design.steps import find_doubts, finish
 from fncbridge.errors import InputError
 from fncbridge.fnc.association import association_pvalue
 from fncbridge.fnc.faint import faint_details
 from fncbridge.fnc.fit import Fit
+from fncbridge.preparing.draft import Draft, Shared
+from fncbridge.preparing.measurements import measure
+from fncbridge.preparing.steps import find_doubts, finish
 from fncbridge.registry import Part
 from fncbridge.report import versions
 from fncbridge.results.record import Record, SetTest, given_columns, make_record

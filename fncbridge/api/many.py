@@ -10,8 +10,8 @@ from fncbridge.api.options import SelectOptions
 from fncbridge.api.request import announce
 from fncbridge.api.selecting import select
 from fncbridge.data.dataset import Dataset
-from fncbridge.design.draft import Shared
 from fncbridge.errors import FncError, InputError
+from fncbridge.preparing.draft import Shared
 from fncbridge.results.many import Results
 from fncbridge.results.result import Result
 from fncbridge.runtime.context import Context

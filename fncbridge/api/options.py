@@ -13,9 +13,9 @@ from fncbridge.data.objects import as_dataset, as_responses
 from fncbridge.data.sample_roles import SampleRoles
 from fncbridge.data.several import Responses
 from fncbridge.data.variable_sets import Sets
-from fncbridge.design.draft import Choices
-from fncbridge.design.related import require_whitening
 from fncbridge.families.choice import family_named
+from fncbridge.preparing.draft import Choices
+from fncbridge.preparing.related import require_whitening
 from fncbridge.runtime.context import Context, Progress, running
 from fncbridge.runtime.options import stated
 from fncbridge.settings import DEFAULT_METHOD, Options, Settings

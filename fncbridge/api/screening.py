@@ -22,13 +22,13 @@ from fncbridge.contracts import (
     StatisticsSelector,
     SummarySelector,
 )
-from fncbridge.design.copies import by_column
 from fncbridge.errors import InputError
 from fncbridge.fnc.calibration import Rule, calibrate, draw_null
 from fncbridge.fnc.cutoff import Cutoff
 from fncbridge.fnc.fit import Fit
 from fncbridge.fnc.null_check import about_a_narrow_null, null_doubts
 from fncbridge.fnc.tails import Sided, strength
+from fncbridge.preparing.copies import by_column
 from fncbridge.reading.frames import as_table
 from fncbridge.report import versions
 from fncbridge.results.record import Record

@@ -22,9 +22,9 @@ from fncbridge.data.dataset import Missing
 from fncbridge.data.objects import as_dataset, index_of, later_response, split_survival
 from fncbridge.data.sample_roles import SampleRoles
 from fncbridge.data.variable_sets import Sets
-from fncbridge.design.draft import Choices, Draft, Shared
-from fncbridge.design.steps import finish, require_complete_rows
-from fncbridge.design.transforms import transform_predictors
+from fncbridge.preparing.draft import Choices, Draft, Shared
+from fncbridge.preparing.steps import finish, require_complete_rows
+from fncbridge.preparing.transforms import transform_predictors
 from fncbridge.registry import Part, create
 from fncbridge.results.result import Result
 from fncbridge.runtime.context import Context, Progress, running

@@ -10,8 +10,8 @@ from fncbridge.api.answers import checked_selection
 from fncbridge.api.request import method_settings, require_weights
 from fncbridge.api.screen_options import ScreenOptions, screened_epsilon
 from fncbridge.contracts import Context, EstimatesSelector, Floats, Ints, Plot, Selection
-from fncbridge.design.copies import by_column
 from fncbridge.errors import InputError
+from fncbridge.preparing.copies import by_column
 from fncbridge.registry import Part
 from fncbridge.report import versions
 from fncbridge.results.record import Record

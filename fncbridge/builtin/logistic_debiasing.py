@@ -8,11 +8,11 @@ from scipy.special import expit
 
 from fncbridge.builtin.debiasing import Linear, Options, check_folds, prepare_linear
 from fncbridge.contracts import Problem, Statistics
-from fncbridge.design.adjustment import Adjustment
 from fncbridge.errors import InputError
 from fncbridge.families.separation import separating
 from fncbridge.lasso.cross_validation import draw_stratified_folds
 from fncbridge.lasso.logistic import Logistic
+from fncbridge.preparing.adjustment import Adjustment
 from fncbridge.runtime.arrays import Floats, Ints
 from fncbridge.runtime.context import Context
 

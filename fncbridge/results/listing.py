@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fncbridge.design.copies import copy_groups
-from fncbridge.design.doubts import lead
 from fncbridge.errors import InputError
 from fncbridge.fnc.spike_in import Sensitivity
 from fncbridge.fnc.tails import one_sided
+from fncbridge.preparing.copies import copy_groups
+from fncbridge.preparing.doubts import lead
 from fncbridge.results.record import USUAL_COLUMNS, CredibleSet, Record
 from fncbridge.runtime.arrays import Floats, Ints
 from fncbridge.runtime.options import share

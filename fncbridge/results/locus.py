@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import log_ndtr
 
-from fncbridge.design.copies import by_column
+from fncbridge.preparing.copies import by_column
 from fncbridge.runtime.arrays import Floats, Ints, Singles
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from fncbridge.design.doubts import NOT_TO_BE_TRUSTED
+from fncbridge.preparing.doubts import NOT_TO_BE_TRUSTED
 from fncbridge.report import Block, Grid, number
 from fncbridge.results.overlap import Entry, count_clear, meaning_of_clear
 from fncbridge.results.result import Result

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from fncbridge.contracts import Plot
-from fncbridge.design.copies import first_members
 from fncbridge.fnc.cutoff import Cutoff
+from fncbridge.preparing.copies import first_members
 from fncbridge.report.figures import COLOURS, MARKERS, axes_for, label, legend_below
 from fncbridge.report.presentation import Panel
 from fncbridge.results.listing import Listing, frame_of, without_empty_intervals

@@ -10,9 +10,9 @@ import pandas as pd
 
 from fncbridge.contracts import Doubt, Selection
 from fncbridge.data.dataset import Dataset, given_name
-from fncbridge.design.copies import by_column, expand
-from fncbridge.design.draft import Draft
 from fncbridge.fnc.fit import Fit
+from fncbridge.preparing.copies import by_column, expand
+from fncbridge.preparing.draft import Draft
 from fncbridge.results.locus import Locus
 from fncbridge.runtime.arrays import Floats, Ints
 

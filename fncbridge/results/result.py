@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from fncbridge.design.doubts import lead
 from fncbridge.errors import InputError
+from fncbridge.preparing.doubts import lead
 from fncbridge.report import Panel, Presentation, axes_for, json_text
 from fncbridge.report.serialising import ROWS_PER_CHUNK
 from fncbridge.results import account_text, locus_plot, parts, plots, rerun, saved, text

@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 
 from fncbridge.contracts import Account, Column, Doubt, Plot, Selection, Tally, VariableSet
-from fncbridge.design.copies import first_members
 from fncbridge.errors import InputError
 from fncbridge.fnc.calibration import Calibration, NullBand, normal_standout
 from fncbridge.fnc.cutoff import Cutoff
@@ -18,6 +17,7 @@ from fncbridge.fnc.fit import Fit
 from fncbridge.fnc.near_copies import NearCopies
 from fncbridge.fnc.spike_in import PlantedCurve
 from fncbridge.fnc.tails import strength
+from fncbridge.preparing.copies import first_members
 from fncbridge.reading.table import make_loci
 from fncbridge.report.serialising import ROWS_PER_CHUNK
 from fncbridge.results.listing import Listing, frame_of

@@ -11,9 +11,9 @@ from scipy.linalg import solve_triangular
 from fncbridge.contracts import Family
 from fncbridge.data.checks import is_constant
 from fncbridge.data.dataset import FEWEST_ROWS, FEWEST_ROWS_TO_COMPARE, Dataset
-from fncbridge.design.columns import FEWEST_COLUMNS
 from fncbridge.errors import InputError
 from fncbridge.families.choice import family_named
+from fncbridge.preparing.columns import FEWEST_COLUMNS
 from fncbridge.reading.table import numbered
 from fncbridge.runtime.arrays import Floats, Ints
 from fncbridge.runtime.blas import single_threaded_blas

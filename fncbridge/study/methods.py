@@ -14,13 +14,13 @@ from fncbridge.contracts import Doubt, Family, MarginalSelector, Selection, Sele
 from fncbridge.data.cell_rules import CellRules
 from fncbridge.data.dataset import Missing
 from fncbridge.data.sample_roles import SampleRoles
-from fncbridge.design.copies import expand
-from fncbridge.design.doubts import lead
-from fncbridge.design.draft import Choices, Draft
-from fncbridge.design.measurements import measure
-from fncbridge.design.steps import find_doubts, finish
 from fncbridge.errors import FncError, InputError, PluginError, UnavailableError, describe
 from fncbridge.lasso.compiled import stopwatch
+from fncbridge.preparing.copies import expand
+from fncbridge.preparing.doubts import lead
+from fncbridge.preparing.draft import Choices, Draft
+from fncbridge.preparing.measurements import measure
+from fncbridge.preparing.steps import find_doubts, finish
 from fncbridge.reading.table import Table
 from fncbridge.registry import Part, Traits, create, find
 from fncbridge.runtime.arrays import Ints

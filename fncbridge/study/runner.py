@@ -17,12 +17,12 @@ from fncbridge.api.request import is_marginal
 from fncbridge.contracts import MarginalSelector, Selector
 from fncbridge.data.dataset import Dataset
 from fncbridge.data.objects import as_dataset
-from fncbridge.design.copies import expand
-from fncbridge.design.draft import Choices, Draft
-from fncbridge.design.steps import finish
-from fncbridge.design.transforms import transform_predictors
 from fncbridge.errors import InputError
 from fncbridge.families.choice import family_named
+from fncbridge.preparing.copies import expand
+from fncbridge.preparing.draft import Choices, Draft
+from fncbridge.preparing.steps import finish
+from fncbridge.preparing.transforms import transform_predictors
 from fncbridge.registry import Part
 from fncbridge.report.serialising import strict
 from fncbridge.runtime.blas import single_threaded_blas

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 import fncbridge
 from fncbridge.contracts import Doubt
-from fncbridge.design.doubts import lead
+from fncbridge.preparing.doubts import lead
 
 HOSTILE = "<b>$x$</b>"
 RESPONSES = ["a", "b", HOSTILE, "wild"]

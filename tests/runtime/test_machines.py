@@ -13,7 +13,7 @@ from threadpoolctl import threadpool_info, threadpool_limits
 import fncbridge
 from fncbridge import InputError, UnavailableError
 from fncbridge.builtin import debiasing
-from fncbridge.design import columns
+from fncbridge.preparing import columns
 from fncbridge.reading import grid
 from fncbridge.runtime import blas, memory
 from fncbridge.runtime.context import running

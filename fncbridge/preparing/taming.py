@@ -6,10 +6,10 @@ import numpy as np
 from scipy.special import ndtri
 
 from fncbridge.data.dataset import has_two_values, places, response_of
-from fncbridge.design.draft import Draft
-from fncbridge.design.noise import LENIENT, find_noise, normal_scores
-from fncbridge.design.noise_checks import doubts_about
 from fncbridge.errors import advised
+from fncbridge.preparing.draft import Draft
+from fncbridge.preparing.noise import LENIENT, find_noise, normal_scores
+from fncbridge.preparing.noise_checks import doubts_about
 from fncbridge.runtime.context import Context
 from fncbridge.runtime.text import Note
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri, stdtrit
 
-from fncbridge.design.draft import Draft
+from fncbridge.preparing.draft import Draft
 from fncbridge.runtime.arrays import Floats, Ints
 
 LEVEL = 0.05

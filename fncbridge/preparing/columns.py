@@ -6,10 +6,10 @@ import numpy as np
 
 from fncbridge.data.checks import is_constant
 from fncbridge.data.dataset import FEWEST_ROWS, Dataset
-from fncbridge.design.adjustment import Adjustment, Whiten
-from fncbridge.design.copies import copy_groups, find_copies
-from fncbridge.design.row_space import could_show_a_gap
 from fncbridge.errors import InputError, advised
+from fncbridge.preparing.adjustment import Adjustment, Whiten
+from fncbridge.preparing.copies import copy_groups, find_copies
+from fncbridge.preparing.row_space import could_show_a_gap
 from fncbridge.runtime.arrays import Bools, Floats, Ints, blocks
 from fncbridge.runtime.memory import require_memory
 from fncbridge.runtime.text import Note, counted, listing

@@ -15,10 +15,10 @@ from fncbridge.data.checks import is_constant
 from fncbridge.data.covariates import GROUP_NAME
 from fncbridge.data.dataset import Dataset, response_of
 from fncbridge.data.relations import SampleLabels
-from fncbridge.design.columns import standardise_in_place
-from fncbridge.design.draft import Draft
-from fncbridge.design.noise import find_noise, normal_scores
-from fncbridge.design.related import as_a_number
+from fncbridge.preparing.columns import standardise_in_place
+from fncbridge.preparing.draft import Draft
+from fncbridge.preparing.noise import find_noise, normal_scores
+from fncbridge.preparing.related import as_a_number
 from fncbridge.reading.table import ID_NAME, Table, labels_table
 from fncbridge.runtime.arrays import Bools, Floats, Ints, Singles
 from fncbridge.runtime.context import Context

@@ -12,9 +12,9 @@ from scipy.optimize import minimize_scalar
 from scipy.sparse import csr_array
 
 from fncbridge.data.checks import is_constant
-from fncbridge.design.adjustment import Whiten
-from fncbridge.design.columns import standardise_in_place
 from fncbridge.errors import InputError
+from fncbridge.preparing.adjustment import Whiten
+from fncbridge.preparing.columns import standardise_in_place
 from fncbridge.runtime.arrays import Floats, Ints, blocks
 from fncbridge.runtime.text import Note
 

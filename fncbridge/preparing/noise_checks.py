@@ -7,8 +7,8 @@ from scipy.special import stdtrit
 
 from fncbridge.contracts import Doubt
 from fncbridge.data.dataset import has_two_values, places, response_of
-from fncbridge.design.draft import Draft
-from fncbridge.design.noise import (
+from fncbridge.preparing.draft import Draft
+from fncbridge.preparing.noise import (
     LENIENT,
     LEVEL,
     Noise,

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from scipy.stats import rankdata
 
 import fncbridge
-from fncbridge.design.counts import _middle
 from fncbridge.errors import advice_of
+from fncbridge.preparing.counts import _middle
 from fncbridge.sklearn import FNCSelector
 from fncbridge.study import Bench, simulate
 

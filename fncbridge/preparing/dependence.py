@@ -12,9 +12,9 @@ from hashlib import blake2b
 import numpy as np
 
 from fncbridge.data.dataset import FEWEST_ROWS, response_of
-from fncbridge.design.draft import Draft
-from fncbridge.design.row_space import RowSpace, could_show_a_gap
 from fncbridge.errors import InputError
+from fncbridge.preparing.draft import Draft
+from fncbridge.preparing.row_space import RowSpace, could_show_a_gap
 from fncbridge.runtime.arrays import Bools, Floats, Ints
 from fncbridge.runtime.text import counted, listing
 

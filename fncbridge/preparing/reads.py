@@ -7,17 +7,17 @@ import numpy as np
 
 from fncbridge.contracts import Reads
 from fncbridge.data.dataset import Dataset, places, response_of
-from fncbridge.design import counts
-from fncbridge.design.amounts import (
+from fncbridge.errors import advised
+from fncbridge.preparing import counts
+from fncbridge.preparing.amounts import (
     among_categories,
     amounts_of,
     read_only,
     require_amounts,
     require_totals,
 )
-from fncbridge.design.count_signs import all_add_up_to, has_whole_units
-from fncbridge.design.draft import Draft
-from fncbridge.errors import advised
+from fncbridge.preparing.count_signs import all_add_up_to, has_whole_units
+from fncbridge.preparing.draft import Draft
 from fncbridge.runtime.arrays import Bools, Floats
 from fncbridge.runtime.memory import require_memory
 from fncbridge.runtime.text import Note, counted, listing

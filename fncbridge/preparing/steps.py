@@ -11,15 +11,15 @@ import numpy as np
 from fncbridge.contracts import Doubt
 from fncbridge.data.dataset import FEWEST_ROWS
 from fncbridge.data.weights import weights_for
-from fncbridge.design.dependence import allow_for_earlier_adjustment, count_repeats_once
-from fncbridge.design.draft import Draft
-from fncbridge.design.noise_checks import noise_doubts
-from fncbridge.design.related import pair_relatives, whiten_related
-from fncbridge.design.related_check import relatedness_doubts
-from fncbridge.design.response import censoring_doubts, code_response, linearise_response
-from fncbridge.design.taming import tame_response
-from fncbridge.design.transforms import transform_predictors
 from fncbridge.errors import advised
+from fncbridge.preparing.dependence import allow_for_earlier_adjustment, count_repeats_once
+from fncbridge.preparing.draft import Draft
+from fncbridge.preparing.noise_checks import noise_doubts
+from fncbridge.preparing.related import pair_relatives, whiten_related
+from fncbridge.preparing.related_check import relatedness_doubts
+from fncbridge.preparing.response import censoring_doubts, code_response, linearise_response
+from fncbridge.preparing.taming import tame_response
+from fncbridge.preparing.transforms import transform_predictors
 from fncbridge.runtime.context import Context
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import chdtr
 
-from fncbridge.design.counts import ENOUGH_READS
+from fncbridge.preparing.counts import ENOUGH_READS
 from fncbridge.runtime.arrays import Floats
 
 _GLANCE, _LARGEST_DOSAGE, _LONGEST_SCALE, _WIDE = 200, 10, 15, 2.0

@@ -10,13 +10,13 @@ import numpy as np
 from fncbridge import contracts
 from fncbridge.contracts import Problem
 from fncbridge.data.dataset import FEWEST_ROWS, Dataset, given_name, in_rows, places, response_of
-from fncbridge.design.adjustment import Whiten
-from fncbridge.design.columns import Columns, make_columns
-from fncbridge.design.copies import first_members, pooled
 from fncbridge.errors import InputError, advised
 from fncbridge.families.base import FittedFamily, ResponseFamily, SampleColumns
 from fncbridge.families.censored import Censored
 from fncbridge.families.choice import family_named
+from fncbridge.preparing.adjustment import Whiten
+from fncbridge.preparing.columns import Columns, make_columns
+from fncbridge.preparing.copies import first_members, pooled
 from fncbridge.runtime.arrays import Bools, Floats
 from fncbridge.runtime.options import one_of
 from fncbridge.runtime.text import counted, listing

@@ -6,11 +6,16 @@ from typing import NamedTuple
 import numpy as np
 
 from fncbridge.data.dataset import Dataset
-from fncbridge.design.amounts import among_categories, amounts_of, require_amounts, require_totals
-from fncbridge.design.count_signs import about_totals, glance_at, has_whole_units
-from fncbridge.design.draft import Draft
-from fncbridge.design.noise import normal_scores
-from fncbridge.design.reads import counts_for_regression
+from fncbridge.preparing.amounts import (
+    among_categories,
+    amounts_of,
+    require_amounts,
+    require_totals,
+)
+from fncbridge.preparing.count_signs import about_totals, glance_at, has_whole_units
+from fncbridge.preparing.draft import Draft
+from fncbridge.preparing.noise import normal_scores
+from fncbridge.preparing.reads import counts_for_regression
 from fncbridge.runtime.arrays import Bools, Floats
 from fncbridge.runtime.memory import require_memory
 from fncbridge.runtime.text import Note, counted

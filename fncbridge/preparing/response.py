@@ -9,9 +9,9 @@ import numpy as np
 from fncbridge.contracts import Context, Doubt
 from fncbridge.data.dataset import Dataset, has_two_values, response_of, rows_given
 from fncbridge.data.levels import levels_in
-from fncbridge.design.draft import Draft
 from fncbridge.errors import advised
 from fncbridge.families.cases import as_case
+from fncbridge.preparing.draft import Draft
 from fncbridge.reading.status import is_status_name, is_time_name, meaning_of_yes, read_event
 
 

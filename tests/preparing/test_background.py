@@ -5,7 +5,7 @@ import pytest
 from scipy.spatial.distance import pdist, squareform
 
 from fncbridge import InputError
-from fncbridge.design.background import Background
+from fncbridge.preparing.background import Background
 
 
 def kinships(n=200, p=100, missing=0.1, seed=0):

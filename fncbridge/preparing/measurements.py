@@ -13,15 +13,15 @@ from fncbridge.data.dataset import (
     response_of,
     sample_names,
 )
-from fncbridge.design.amounts import amounts_of, read_only
-from fncbridge.design.count_signs import is_plainly_counts, looks_like_counts
-from fncbridge.design.draft import Draft
-from fncbridge.design.reads import counts_for_marginal
-from fncbridge.design.transforms import transform_predictors
 from fncbridge.errors import InputError, advised
 from fncbridge.families.binomial import Binomial
 from fncbridge.families.cases import case_to_offer, named_cases
 from fncbridge.families.gaussian import about_classes
+from fncbridge.preparing.amounts import amounts_of, read_only
+from fncbridge.preparing.count_signs import is_plainly_counts, looks_like_counts
+from fncbridge.preparing.draft import Draft
+from fncbridge.preparing.reads import counts_for_marginal
+from fncbridge.preparing.transforms import transform_predictors
 from fncbridge.runtime.text import Note, counted, listing
 
 _FOR_COUNTS = ("counts", "log-cpm", "clr")

@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from fncbridge.data.dataset import FEWEST_ROWS, Dataset, in_rows, response_of
-from fncbridge.design.background import Background
-from fncbridge.design.draft import Draft, Shared
-from fncbridge.design.noise import CANDIDATES, LEVEL, MOST_COLUMNS, bonferroni_bar, without
 from fncbridge.errors import InputError
 from fncbridge.families.base import ResponseFamily
+from fncbridge.preparing.background import Background
+from fncbridge.preparing.draft import Draft, Shared
+from fncbridge.preparing.noise import CANDIDATES, LEVEL, MOST_COLUMNS, bonferroni_bar, without
 from fncbridge.runtime.arrays import Floats
 from fncbridge.runtime.text import Note
 
