@@ -15,8 +15,8 @@ import pandas as pd
 from joblib import Parallel, delayed
 
 import fncbridge
-from fncbridge.builtin.debiasing import Linear, Options, prepare_linear
 from fncbridge.contracts import Context, Floats, Statistics
+from fncbridge.fnc.backends.debiasing import Linear, Options, prepare_linear
 from fncbridge.study import Scenario, generate, score
 from fncbridge_compare.published import TABLE_1
 from fncbridge_r.hdi import Hdi, PreparedHdi

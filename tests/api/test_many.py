@@ -8,8 +8,8 @@ import pytest
 
 import fncbridge
 from fncbridge import select, select_many
-from fncbridge.builtin.calibrators import Gaussian
-from fncbridge.builtin.native import Native
+from fncbridge.fnc.backends.native import Native
+from fncbridge.fnc.calibrators import Gaussian
 
 
 @pytest.fixture

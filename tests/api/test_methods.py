@@ -164,7 +164,7 @@ def test_a_methods_own_default_stands_until_the_user_types_another(plug, cli, sm
 
 
 def test_a_backends_option_may_share_a_settings_name(plug, cli, small_csv):
-    from fncbridge.builtin.marginal import Marginal
+    from fncbridge.fnc.backends.marginal import Marginal
 
     plug(backends={"mine": lambda alpha=1.0: Marginal()})
     command = ["select", small_csv, "--response", "y", "--backend", "mine", "--format", "json"]

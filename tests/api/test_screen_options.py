@@ -11,8 +11,8 @@ from scipy.stats import norm
 
 import fncbridge
 from fncbridge.api.screen_options import ScreenOptions
-from fncbridge.builtin.s_estimators import Adaptive
 from fncbridge.contracts import Selection
+from fncbridge.fnc.s_estimators import Adaptive
 from fncbridge.settings import HELP
 from fncbridge_posterior.method import Posterior
 from support import FIELD

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from fncbridge.builtin.marginal import Marginal
-from fncbridge.builtin.native import Native
+from fncbridge.fnc.backends.marginal import Marginal
+from fncbridge.fnc.backends.native import Native
 from fncbridge_r import stages, validation
 
 

@@ -7,8 +7,8 @@ import pytest
 import fncbridge
 import fncbridge.study
 import fncbridge_compare
-from fncbridge.builtin.marginal import Marginal
-from fncbridge.builtin.selectors import FncReg
+from fncbridge.fnc.backends.marginal import Marginal
+from fncbridge.fnc.methods import FncReg
 from support import sparse_problem
 
 N = 60

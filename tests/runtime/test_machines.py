@@ -12,7 +12,7 @@ from threadpoolctl import threadpool_info, threadpool_limits
 
 import fncbridge
 from fncbridge import InputError, UnavailableError
-from fncbridge.builtin import debiasing
+from fncbridge.fnc.backends import debiasing
 from fncbridge.preparing import columns
 from fncbridge.reading import grid
 from fncbridge.runtime import blas, memory

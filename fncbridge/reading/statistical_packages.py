@@ -28,7 +28,7 @@ class StatisticalPackages:
         return any(re.match(mark, source.head) for mark in _MARKS.values())
 
     def read(self, source: Source) -> Contents:
-        from fncbridge.builtin.value_labels import apply_labels
+        from fncbridge.reading.value_labels import apply_labels
 
         library = import_extra("pyreadstat", "formats", "Reading Stata, SPSS and SAS files")
         function = next(name for name, mark in _MARKS.items() if re.match(mark, source.head))

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from scipy.special import expit
 
-from fncbridge.builtin.debiasing import Linear, Options, check_folds, prepare_linear
 from fncbridge.contracts import Problem, Statistics
 from fncbridge.errors import InputError
 from fncbridge.families.separation import separating
+from fncbridge.fnc.backends.debiasing import Linear, Options, check_folds, prepare_linear
 from fncbridge.lasso.cross_validation import draw_stratified_folds
 from fncbridge.lasso.logistic import Logistic
 from fncbridge.preparing.adjustment import Adjustment

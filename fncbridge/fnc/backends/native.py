@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from fncbridge.builtin.debiasing import Linear, Options, prepare_linear
-from fncbridge.builtin.logistic_debiasing import PreparedLogistic
 from fncbridge.contracts import Problem
 from fncbridge.errors import InputError
+from fncbridge.fnc.backends.debiasing import Linear, Options, prepare_linear
+from fncbridge.fnc.backends.logistic_debiasing import PreparedLogistic
 from fncbridge.runtime.arrays import Floats
 from fncbridge.runtime.context import Context
 from fncbridge.runtime.options import positive

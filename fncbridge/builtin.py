@@ -13,15 +13,15 @@ if TYPE_CHECKING:
 
 @hookimpl
 def fncbridge_backends() -> dict[str, Callable[..., Backend]]:
-    from fncbridge.builtin.marginal import Marginal
-    from fncbridge.builtin.native import Native
+    from fncbridge.fnc.backends.marginal import Marginal
+    from fncbridge.fnc.backends.native import Native
 
     return {"native": Native, "marginal": Marginal}
 
 
 @hookimpl
 def fncbridge_calibrators() -> dict[str, Callable[..., Calibrator]]:
-    from fncbridge.builtin.calibrators import Gaussian, Independent, Permutation, Refit
+    from fncbridge.fnc.calibrators import Gaussian, Independent, Permutation, Refit
 
     return {
         "gaussian": Gaussian,
@@ -33,20 +33,20 @@ def fncbridge_calibrators() -> dict[str, Callable[..., Calibrator]]:
 
 @hookimpl
 def fncbridge_s_estimators() -> dict[str, Callable[..., SEstimator]]:
-    from fncbridge.builtin.s_estimators import MR, Adaptive, DiscreteMR, Fixed
+    from fncbridge.fnc.s_estimators import MR, Adaptive, DiscreteMR, Fixed
 
     return {"mr": MR, "mr-discrete": DiscreteMR, "adaptive": Adaptive, "fixed": Fixed}
 
 
 @hookimpl
 def fncbridge_selectors() -> dict[str, Callable[..., Selector]]:
-    from fncbridge.builtin.selectors import BenjaminiHochberg, FncReg, SpikeInSelector
+    from fncbridge.fnc.methods import BenjaminiHochberg, FncReg, SpikeInSelector
 
     return {"fnc": FncReg, "spike-in": SpikeInSelector, "bh": BenjaminiHochberg}
 
 
 @hookimpl
 def fncbridge_readers() -> dict[str, Callable[..., Reader]]:
-    from fncbridge.builtin.readers import StatisticalPackages
+    from fncbridge.reading.statistical_packages import StatisticalPackages
 
     return {"stata-spss-sas": StatisticalPackages}
