@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from fncbridge.report import COLOURS, axes_for, label, legend_below
+from fncbridge.results.listing import Listing
 from fncbridge.results.overlap import Entry
-from fncbridge.results.result import Result
 from fncbridge.results.text import may_be_noise
 
 if TYPE_CHECKING:
@@ -18,7 +18,7 @@ _MARKS = {"*": "in doubt", "?": "may be noise"}
 _LOOKS = {1: ("^", COLOURS[1], "up"), -1: ("v", COLOURS[0], "down"), 0: ("o", COLOURS[3], "listed")}
 
 
-def lengths(results: Mapping[str, Result], ax: Axes | None) -> Axes:
+def lengths(results: Mapping[str, Listing], ax: Axes | None) -> Axes:
     ax, longest = axes_for(ax), _with_the_longest_lists(results)
     sizes = [len(results[name].selected) for name in longest]
     ax.bar_label(ax.barh(range(len(longest)), sizes, color=COLOURS[0]), padding=2, fontsize=8)
@@ -30,7 +30,7 @@ def lengths(results: Mapping[str, Result], ax: Axes | None) -> Axes:
 
 
 def responses_by_variables(
-    results: Mapping[str, Result], entries: Mapping[str, list[Entry]], ax: Axes | None
+    results: Mapping[str, Listing], entries: Mapping[str, list[Entry]], ax: Axes | None
 ) -> Axes:
     """The responses keep their order, which may be that of time."""
     ax, longest = axes_for(ax), set(_with_the_longest_lists(results))
@@ -65,19 +65,19 @@ def responses_by_variables(
     return ax
 
 
-def _with_the_longest_lists(results: Mapping[str, Result]) -> list[str]:
+def _with_the_longest_lists(results: Mapping[str, Listing]) -> list[str]:
     return sorted(results, key=lambda name: -len(results[name].selected))[:_MOST_RESPONSES]
 
 
-def _named(name: str, results: Mapping[str, Result]) -> str:
+def _named(name: str, results: Mapping[str, Listing]) -> str:
     return f"{label(name, 20)} {_mark(results[name])}".rstrip()
 
 
-def _mark(result: Result) -> str:
+def _mark(result: Listing) -> str:
     return "*" if result.doubts else "?" if may_be_noise(result) else ""
 
 
-def _key(results: Mapping[str, Result]) -> str:
+def _key(results: Mapping[str, Listing]) -> str:
     used = set(map(_mark, results.values()))
     meanings = [f"{mark} {meaning}" for mark, meaning in _MARKS.items() if mark in used]
     return f" ({', '.join(meanings)})" if meanings else ""

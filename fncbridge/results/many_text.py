@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 from fncbridge.preparing.doubts import NOT_TO_BE_TRUSTED
 from fncbridge.report import Block, Grid, number
+from fncbridge.results.listing import Listing
 from fncbridge.results.overlap import Entry, count_clear, meaning_of_clear
-from fncbridge.results.result import Result
 from fncbridge.results.text import UNTRUSTED, first_names, may_be_noise
 from fncbridge.runtime.text import counted, listing
 
@@ -13,7 +13,7 @@ _HEADINGS = ("response", "samples", "selected", "signals", "global p", "associat
 _STRONGEST, _RESPONSES_NAMED = 3, 5
 
 
-def doubt(results: Mapping[str, Result]) -> str:
+def doubt(results: Mapping[str, Listing]) -> str:
     """Which responses are in doubt, and a sentence for each cure."""
     needing: dict[str, dict[str, None]] = {}
     kinds: dict[str, dict[str, None]] = {}
@@ -32,8 +32,8 @@ def doubt(results: Mapping[str, Result]) -> str:
     return " ".join(sentences)
 
 
-def by_response(answers: Mapping[str, Result | str]) -> Grid:
-    def claim(result: Result, value: float | None, spec: str) -> str:
+def by_response(answers: Mapping[str, Listing | str]) -> Grid:
+    def claim(result: Listing, value: float | None, spec: str) -> str:
         return number(value, spec) + (UNTRUSTED if result.doubts and value is not None else "")
 
     rows = [
@@ -46,7 +46,7 @@ def by_response(answers: Mapping[str, Result | str]) -> Grid:
             claim(found, found.association_pvalue, ".2g"),
             first_names(found.selected_names, _STRONGEST),
         ]
-        if isinstance(found, Result)
+        if isinstance(found, Listing)
         else [name, "-", "failed", "-", "-", "-", ""]
         for name, found in answers.items()
     ]
@@ -54,7 +54,7 @@ def by_response(answers: Mapping[str, Result | str]) -> Grid:
 
 
 def shared(
-    results: Mapping[str, Result], entries: Mapping[str, list[Entry]], most: int
+    results: Mapping[str, Listing], entries: Mapping[str, list[Entry]], most: int
 ) -> list[Block]:
     """Up to `most` of the variables that are on several lists."""
     if len(results) < 2:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fncbridge.results.result import Result
+from fncbridge.results.listing import Listing
 
 HOLM_LEVEL, LEAST_INCLUSION = 0.05, 0.95
 
@@ -21,7 +21,7 @@ class Entry:
     """Whether the evidence for it would stand alone. Much of a list is there only to be safe."""
 
 
-def entries_by_variable(results: Mapping[str, Result]) -> dict[str, list[Entry]]:
+def entries_by_variable(results: Mapping[str, Listing]) -> dict[str, list[Entry]]:
     """Every listed variable: those clear for most responses first, then those on most lists."""
     entries: dict[str, list[Entry]] = {}
     for response, result in results.items():
@@ -42,7 +42,7 @@ def count_clear(entries: list[Entry]) -> int:
     return sum(entry.clear for entry in entries)
 
 
-def meaning_of_clear(results: Mapping[str, Result]) -> str:
+def meaning_of_clear(results: Mapping[str, Listing]) -> str:
     """A sentence; empty for a method that weighs no evidence."""
     first = next(iter(results.values()))
     if first.inclusion is not None:
