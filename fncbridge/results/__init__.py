@@ -1,1 +1,1 @@
-"""The record of a selection, its stored form, and its text and plots."""
+"""The record of a selection, the result at each epsilon, and their stored forms."""

@@ -11,9 +11,10 @@ import pandas as pd
 
 from fncbridge.reading.numbers import loosely
 from fncbridge.report import Block, Panel, Presentation, json_text
-from fncbridge.results import many_plots, many_text, overlap, rerun, saved
+from fncbridge.results import overlap, rerun, saved
 from fncbridge.results.result import Result, ranked_pieces
-from fncbridge.results.text import BRIEF
+from fncbridge.results.showing import many_plots, many_text
+from fncbridge.results.showing.text import BRIEF
 from fncbridge.runtime.files import FilePath
 from fncbridge.runtime.text import counted, listing
 

@@ -14,8 +14,9 @@ from fncbridge.errors import InputError
 from fncbridge.preparing.doubts import lead
 from fncbridge.report import Panel, Presentation, axes_for, json_text
 from fncbridge.report.serialising import ROWS_PER_CHUNK
-from fncbridge.results import account_text, locus_plot, parts, plots, rerun, saved, text
+from fncbridge.results import rerun, saved
 from fncbridge.results.listing import Listing, frame_of
+from fncbridge.results.showing import account_text, locus_plot, parts, plots, text
 from fncbridge.runtime.arrays import blocks
 from fncbridge.runtime.files import FilePath
 from fncbridge.runtime.options import GIVEN, share

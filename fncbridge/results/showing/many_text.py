@@ -6,7 +6,7 @@ from fncbridge.preparing.doubts import NOT_TO_BE_TRUSTED
 from fncbridge.report import Block, Grid, number
 from fncbridge.results.listing import Listing
 from fncbridge.results.overlap import Entry, count_clear, meaning_of_clear
-from fncbridge.results.text import UNTRUSTED, first_names, may_be_noise
+from fncbridge.results.showing.text import UNTRUSTED, first_names, may_be_noise
 from fncbridge.runtime.text import counted, listing
 
 _HEADINGS = ("response", "samples", "selected", "signals", "global p", "association p", "strongest")

@@ -8,7 +8,7 @@ from fncbridge.fnc.near_copies import NEAR
 from fncbridge.fnc.spike_in import UNITS, Sensitivity
 from fncbridge.report.blocks import Block, Grid, number
 from fncbridge.results.listing import Listing
-from fncbridge.results.relation_text import PAST_THE_BASELINE, about_relation, relation_of
+from fncbridge.results.showing.relation_text import PAST_THE_BASELINE, about_relation, relation_of
 from fncbridge.runtime.text import counted
 
 _CLEAR_ALONE = 0.01

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fncbridge.report.figures import label
-from fncbridge.results import plots
 from fncbridge.results.listing import Listing
 from fncbridge.results.locus import Locus
 from fncbridge.results.record import Record
+from fncbridge.results.showing import plots
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

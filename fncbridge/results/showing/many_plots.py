@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from fncbridge.report import COLOURS, axes_for, label, legend_below
 from fncbridge.results.listing import Listing
 from fncbridge.results.overlap import Entry
-from fncbridge.results.text import may_be_noise
+from fncbridge.results.showing.text import may_be_noise
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

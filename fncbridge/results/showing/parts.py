@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from fncbridge.report.blocks import Block
-from fncbridge.results import text
 from fncbridge.results.listing import Listing
 from fncbridge.results.record import Record
+from fncbridge.results.showing import text
 from fncbridge.runtime.arrays import Floats, Ints
 from fncbridge.runtime.text import counted
 

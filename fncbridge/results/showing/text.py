@@ -6,11 +6,11 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from fncbridge.report.blocks import Block, Grid, number
-from fncbridge.results import account_text, fnc_text
-from fncbridge.results.cells import as_described, as_usual
 from fncbridge.results.listing import Listing, frame_of, without_empty_intervals
 from fncbridge.results.record import SET_COLUMNS, Record
-from fncbridge.results.relation_text import PAST_THE_BASELINE, about_relation, relation_of
+from fncbridge.results.showing import account_text, fnc_text
+from fncbridge.results.showing.cells import as_described, as_usual
+from fncbridge.results.showing.relation_text import PAST_THE_BASELINE, about_relation, relation_of
 from fncbridge.runtime.arrays import Floats, Ints, shortest_list
 from fncbridge.runtime.text import counted
 
