@@ -109,6 +109,55 @@ def write_counts(rng: np.random.Generator) -> None:
     write_truth("counts", dict(zip(genes[planted], effect, strict=True)))
 
 
+def write_rnaseq(rng: np.random.Generator) -> None:
+    """Read counts of 2,000 genes in two strains at three times, with three replicates of each.
+
+    The truth has a row for each gene that changes, in log2. `strain` is mut against wt at minute 0,
+    and `minute_60` is wt at that minute against minute 0. `strain_by_minute_60` is how much more
+    mut has changed by then, so mut against wt at minute 60 is the sum of it and `strain`.
+    """
+    genes = pd.Index([f"G{number:04}" for number in range(1, 2001)], name="gene")
+    samples = pd.DataFrame(
+        [
+            (f"{strain}_{minute}_{replicate}", strain, minute)
+            for strain in ("wt", "mut")
+            for minute in (0, 30, 60)
+            for replicate in "abc"
+        ],
+        columns=["sample", "strain", "minute"],
+    ).set_index("sample")
+
+    def changes(share: float) -> np.ndarray:
+        """As in real experiments, small changes are commoner than large ones."""
+        sizes = rng.choice([-1, 1], len(genes)) * rng.gamma(2, 0.55, len(genes))
+        return np.where(rng.random(len(genes)) < share, sizes, 0)
+
+    strain, time, interaction = changes(0.08), changes(0.2), changes(0.05)
+    done_by_minute_30 = rng.uniform(0.3, 1, len(genes))
+    truth = pd.DataFrame(
+        {
+            "strain": strain,
+            "minute_30": done_by_minute_30 * time,
+            "minute_60": time,
+            "strain_by_minute_30": done_by_minute_30 * interaction,
+            "strain_by_minute_60": interaction,
+        },
+        index=genes.rename("name"),
+    ).round(3)
+    mutant = samples["strain"] == "mut"
+    at_30, at_60 = samples["minute"] == 30, samples["minute"] == 60
+    design = np.column_stack([mutant, at_30, at_60, mutant & at_30, mutant & at_60])
+
+    typical_counts = rng.lognormal(5, 1.8, len(genes))
+    depth = rng.lognormal(0, 0.25, (len(samples), 1))
+    means = depth * typical_counts * 2 ** (design @ truth.to_numpy().T)
+    dispersions = (0.04 + 1 / typical_counts) * rng.lognormal(0, 0.5, len(genes))
+    counts = rng.poisson(rng.gamma(1 / dispersions, means * dispersions))
+    pd.DataFrame(counts.T, genes, samples.index).to_csv(FOLDER / "rnaseq.csv")
+    samples.to_csv(FOLDER / "rnaseq_samples.csv")
+    truth[truth.any(axis=1)].to_csv(FOLDER / "rnaseq.truth.csv")
+
+
 def write_truth(study: str, effects: dict[str, float]) -> None:
     truth = pd.Series(effects, name="coefficient").round(3).rename_axis("name")
     truth.to_csv(FOLDER / f"{study}.truth.csv")
@@ -118,3 +167,4 @@ if __name__ == "__main__":
     write_proteins(np.random.default_rng(0))
     write_clinic(np.random.default_rng(0))
     write_counts(np.random.default_rng(0))
+    write_rnaseq(np.random.default_rng(0))
