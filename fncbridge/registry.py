@@ -39,6 +39,7 @@ class Traits:
 
     families: Sequence[str] = ("gaussian",)
     # Of a method:
+    needs: tuple[type, ...] = ()
     epsilon: float | None = None
     has_epsilon: bool = True
     tests_sets: bool = False
@@ -55,7 +56,10 @@ class Traits:
     @classmethod
     def of(cls, part: object) -> "Traits":
         """From a part or its class."""
-        return cls(**{name: getattr(part, name, usual) for name, usual in vars(cls()).items()})
+        from fncbridge.contracts.older import needs_of  # here, to keep `fncbridge --help` quick
+
+        said = {name: getattr(part, name, usual) for name, usual in vars(cls()).items()}
+        return cls(**said | {"needs": needs_of(part)})
 
 
 @dataclass(frozen=True)

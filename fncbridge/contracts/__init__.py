@@ -3,10 +3,10 @@
 from fncbridge.contracts.answers import Account, Column, Doubt, Plot, Selection, Tally, VariableSet
 from fncbridge.contracts.files import Contents, Program, Reader, Source
 from fncbridge.contracts.inputs import Estimates, Family, Measurements, Problem, Reads, Summary
-from fncbridge.contracts.methods import (
+from fncbridge.contracts.methods import Selector
+from fncbridge.contracts.older import (
     EstimatesSelector,
     MarginalSelector,
-    Selector,
     StatisticsSelector,
     SummarySelector,
 )

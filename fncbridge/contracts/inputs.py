@@ -24,7 +24,7 @@ def _anew(key: Hashable, make: Callable[[], Any]) -> Any:
 
 @dataclass(frozen=True)
 class Problem:
-    """What a selector is given: `x` as for a backend, and a centred `y` or else one of 0 and 1."""
+    """A regression: `x` as for a backend, and a centred `y` or else one of 0 and 1."""
 
     x: Floats
     y: Floats
@@ -71,7 +71,12 @@ class Reads:
 
 @dataclass(frozen=True, kw_only=True)
 class Measurements:
-    """What a `MarginalSelector` is given: the data as they are, with a row for each sample."""
+    """The data as they are, for a method that asks of each variable alone.
+
+    There may be as few as four samples, and gaps. None of the steps that prepare a regression have
+    been run, and the answer's units are not converted. A method that sets `takes_counts = True`
+    gets the transform "counts" unasked, if the table is plainly counts.
+    """
 
     x: Floats
     """Every column, in the user's units after any transform, and read-only. A gap is NaN."""
@@ -98,7 +103,7 @@ class Measurements:
 
 @dataclass(frozen=True, kw_only=True)
 class Estimates:
-    """What `screen` gives to an `EstimatesSelector`: a table's results for each variable."""
+    """A table's results for each variable, as `screen` read them."""
 
     z: Floats
     signed: bool
@@ -124,7 +129,7 @@ class Estimates:
 
 @dataclass(frozen=True, kw_only=True)
 class Summary:
-    """What `screen` gives to a `SummarySelector`."""
+    """The statistics of one region with their correlations, from `screen --ld`."""
 
     z: Floats
     """Signed, and read as t statistics where `n` is known."""
