@@ -8,8 +8,6 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from scipy.optimize import minimize_scalar
-from scipy.sparse import csr_array
 
 from fncbridge.data.checks import is_constant
 from fncbridge.errors import InputError
@@ -38,6 +36,8 @@ class Background:
 
     @classmethod
     def of_groups(cls, groups: Ints) -> "Background":
+        from scipy.sparse import csr_array
+
         sizes = np.bincount(groups).astype(np.float64)
         return cls(csr_array((sizes[groups] ** -0.5, (np.arange(len(groups)), groups))), sizes)
 
@@ -106,6 +106,8 @@ class Background:
         coarse = np.array([deviance(share) for share in _SHARES])
         if coarse[0] - coarse.min() < 1e-6 and coarse[0] - deviance(1e-3) < 1e-6:
             return 0.0, 0.0
+        from scipy.optimize import minimize_scalar
+
         best = int(coarse.argmin())
         around = _SHARES[max(best - 1, 0)], _SHARES[min(best + 1, len(_SHARES) - 1)]
         found = minimize_scalar(deviance, bounds=around, method="bounded")

@@ -7,7 +7,6 @@ import shlex
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.sparse.csgraph import connected_components
 from scipy.special import fdtrc
 
 from fncbridge.contracts import Doubt
@@ -84,6 +83,8 @@ def _whole(table: Table, column: int) -> bool:
 
 
 def _nearly_equal_rows(x: Floats) -> Ints:
+    from scipy.sparse.csgraph import connected_components
+
     groups = np.full(len(x), -1)
     part = x[:_MOST_ROWS, :: max(x.shape[1] // _MOST_COLUMNS, 1)]
     part = part[:, ~is_constant(part)]

@@ -6,7 +6,6 @@ from typing import Literal
 
 import numpy as np
 from scipy.linalg import lapack
-from scipy.sparse.linalg import eigsh
 
 from fncbridge import InputError
 from fncbridge.contracts import Context, Floats, Plot, Problem, Selection, require_memory
@@ -203,6 +202,8 @@ def draw_knockoffs(
     if len(s) <= LARGEST_BLOCK:
         top = np.linalg.eigvalsh(scaled)[-1]
     else:
+        from scipy.sparse.linalg import eigsh
+
         start = rng.standard_normal(len(s))
         [top] = eigsh(scaled, 1, which="LA", v0=start, tol=1e-6, return_eigenvectors=False)
     shrink = min(1.0, 2 / top) * (1 - 1e-4)

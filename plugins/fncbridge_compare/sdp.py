@@ -6,9 +6,7 @@ for a correlation matrix C (Candes, Fan, Janson and Lv, 2018).
 """
 
 import numpy as np
-from scipy.cluster import hierarchy
 from scipy.linalg import cho_factor, cho_solve, lapack
-from scipy.spatial.distance import squareform
 
 from fncbridge.contracts import Context, Floats
 
@@ -22,6 +20,9 @@ def blockwise_sdp(correlation: Floats, context: Context) -> Floats:
     p = len(correlation)
     if p <= LARGEST_BLOCK:
         return solve_sdp(correlation)
+    from scipy.cluster import hierarchy
+    from scipy.spatial.distance import squareform
+
     distances = 1 - np.abs(squareform(correlation, checks=False))
     order = hierarchy.leaves_list(hierarchy.linkage(distances, "average"))
     groups = np.array_split(order, -(-p // LARGEST_BLOCK))

@@ -7,7 +7,6 @@ of the observed ones' logarithms. With a trend, its scale is a smooth function o
 from typing import NamedTuple
 
 import numpy as np
-from scipy.interpolate import CubicSpline
 from scipy.optimize import brentq
 from scipy.special import digamma, polygamma
 
@@ -65,5 +64,7 @@ def _splines(means: Floats, known: Bools) -> Floats:
     knots = np.unique(np.quantile(means[known], np.linspace(0, 1, count)))
     if len(knots) < 2:
         return np.ones((len(means), 1))
+    from scipy.interpolate import CubicSpline
+
     spline = CubicSpline(knots, np.eye(len(knots)), bc_type="natural")
     return np.asarray(spline(means.clip(knots[0], knots[-1])), np.float64)
