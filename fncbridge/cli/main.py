@@ -99,9 +99,11 @@ def _fail(message: str, command: str = "") -> int:
 def run() -> None:
     """The entry point of the process."""
     _enforce_interrupts()
-    # The imports make a million lasting objects; collecting among them costs half a second.
-    gc.set_threshold(200_000)
+    # The imports make a quarter of a million lasting objects; collecting among them is time lost.
+    gc.set_threshold(500_000)
     atexit.register(gc.freeze)
+    # OpenBLAS starts a thread for each core, which would spin for a tenth of a second with no work.
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "20")  # as a power of two, in cycles
     try:
         sys.exit(main(sys.argv[1:]))
     except BrokenPipeError:
