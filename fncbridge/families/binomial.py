@@ -21,7 +21,6 @@ from fncbridge.families.base import (
 )
 from fncbridge.families.cases import about_look_alikes, as_case, case_to_offer, named_cases
 from fncbridge.families.separation import separating
-from fncbridge.lasso import logistic_fit
 from fncbridge.runtime.arrays import Floats, Ints, highest
 from fncbridge.runtime.text import Note, counted, listing
 
@@ -163,6 +162,8 @@ def _baseline(y: Floats, covariates: Floats) -> Floats:
             method="differential",
             family=None,
         )
+    from fncbridge.lasso import logistic_fit
+
     design = np.column_stack([np.ones(len(y)), covariates])
     if (log_odds := logistic_fit(design, y, np.zeros(len(y)))) is not None:
         return np.asarray(log_odds.clip(-_SUREST, _SUREST))
@@ -183,5 +184,7 @@ def unshrunk(y: Floats, log_odds: Floats, signals: Floats) -> Floats:
 
     A lasso shrinks them, and an effect planted among shrunken ones stands out more than a real one.
     """
+    from fncbridge.lasso import logistic_fit
+
     refitted = logistic_fit(np.column_stack([np.ones(len(y)), signals]), y, log_odds, ridge=1.0)
     return log_odds if refitted is None else refitted

@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 from scipy.special import ndtri
 
 from fncbridge.contracts import Context, Floats, Problem
-from fncbridge.lasso import entry_penalties
 from fncbridge_compare.sdp import blockwise_sdp
 
 _DEPENDENT, _LEAST_UNLIKE, _FAR_FROM_NORMAL, _MANY = 1e-6, 1e-3, 0.8, 0.25
@@ -44,6 +43,8 @@ def fixed_statistics(
     It is NaN for a column that has no knockoff unlike itself. That is so if the others give it
     exactly, in which case it is held fixed, or if the semidefinite program gave it no room.
     """
+    from fncbridge.lasso import entry_penalties
+
     rng, dependent = context.rng("knockoffs"), dependent_columns(x, covariates)
     w = np.full(x.shape[1], np.nan)
     if dependent.all():

@@ -9,7 +9,6 @@ from scipy.linalg import lapack
 
 from fncbridge import InputError
 from fncbridge.contracts import Context, Floats, Plot, Problem, Selection, require_memory
-from fncbridge.lasso import cv_lasso
 from fncbridge.report import counted, listing
 from fncbridge_compare.fixed_knockoffs import (
     baseline_levels,
@@ -116,6 +115,8 @@ class Knockoff:
 
     def _model_x(self, problem: Problem, context: Context) -> Floats:
         """W is the difference in the size of the cross-validated lasso's coefficients."""
+        from fncbridge.lasso import cv_lasso
+
         x, p, rng = problem.x, problem.x.shape[1], context.rng("knockoffs")
         knockoffs = self._knockoffs(x, problem.covariates, rng, context)
         # A random order within each pair, so that the solver's way with ties favours neither.

@@ -1,11 +1,13 @@
 from dataclasses import dataclass
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
 from fncbridge import InputError
 from fncbridge.contracts import Context, Problem, Selection
-from fncbridge.lasso import LassoFit, cv_lasso, scaled_lasso
+
+if TYPE_CHECKING:
+    from fncbridge.lasso import LassoFit
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,7 +34,9 @@ class Lasso:
             ],
         )
 
-    def _fit(self, problem: Problem, context: Context) -> LassoFit:
+    def _fit(self, problem: Problem, context: Context) -> "LassoFit":
+        from fncbridge.lasso import cv_lasso, scaled_lasso  # here, so that only a fit loads Numba
+
         if self.rule != "scaled":
             return cv_lasso(
                 problem.x,
