@@ -90,6 +90,12 @@ class _ForgivingCache(_Cache):  # type: ignore[misc]
         return super()._index_key(sig, codegen), _digest(self._py_func)
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
+        # Numba's own way first prepares its whole compiler, which finished code has no use for.
+        with suppress(Exception):  # a damaged file, or a Numba that is arranged otherwise
+            from numba.core.runtime import rtsys
+
+            rtsys.initialize(target_context)
+            return self._load_overload(sig, target_context)
         try:
             return super().load_overload(sig, target_context)
         except Exception:  # a damaged pickle can raise anything
