@@ -26,6 +26,7 @@ Row = tuple[str, str, str]
 Case = Callable[[str], Iterator[Row]]
 PROGRAM = [sys.executable, "-m", "fncbridge"]
 SYNTHETIC = str(Path(__file__).parent.parent / "tests" / "fixtures" / "synthetic.csv")
+EXAMPLE = str(Path(__file__).parent.parent / "examples" / "example.csv")
 
 
 def run(command: list[str]) -> tuple[str, float, float]:
@@ -179,6 +180,15 @@ def files(_: str) -> Iterator[Row]:
     yield "--help", "0.5 s", f"{np.median([run([*PROGRAM, '--help'])[1] for _ in range(5)]):.2f} s"
 
 
+def start(_: str) -> Iterator[Row]:
+    select = [*PROGRAM, "select", EXAMPLE, "--response", "y"]
+    libraries = [sys.executable, "-c", "import numba, numpy, pandas, scipy.linalg, scipy.special"]
+    run(select)  # compiles, if need be
+    ours, theirs = np.median([(run(select)[1], run(libraries)[1]) for _ in range(9)], axis=0)
+    ratio = f"{ours / theirs:.2f} times ({ours:.2f} s)"
+    yield "select on the example, against importing its libraries", "", ratio
+
+
 def gwas(_: str) -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         measure("write_gwas", path := f"{folder}/gwas.tsv.gz", rows=10_000_000)
@@ -227,7 +237,8 @@ def genome_posterior(_: str) -> Iterator[Row]:
 
 
 USUAL = {
-    case.__name__: case for case in (small, cases, riboflavin, many, n3, mice, wide, tall, files)
+    case.__name__: case
+    for case in (small, cases, riboflavin, many, n3, mice, wide, tall, files, start)
 }
 CASES = USUAL | {case.__name__: case for case in (gwas, genome, genome_posterior)}
 
