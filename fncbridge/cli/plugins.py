@@ -3,17 +3,24 @@ from typing import Any
 import click
 
 from fncbridge import clikit
-from fncbridge.registry import KINDS, Offer, registry, spoken
+from fncbridge.registry import KINDS, PARTS, Kind, Offer, registry, spoken
 from fncbridge.runtime.options import REQUIRED, defaults
+
+_MAIN: tuple[Kind, ...] = ("selector", *PARTS)
+_OTHERS = tuple(kind for kind in KINDS if kind not in _MAIN)
 
 
 @click.command()
+@click.option("--all", "everything", is_flag=True, help="Also list readers, programs and commands.")
 @clikit.output_options()
-def plugins(output: clikit.Output) -> None:
+def plugins(everything: bool, output: clikit.Output) -> None:
     """List the parts, their options and whether they can run.
 
+    Formats for programs, such as JSON and CSV, always have every kind of part.
+
     \b
-    Example:
+    Examples:
+      fncbridge plugins --all
       fncbridge plugins --format json
     """
     import pandas as pd
@@ -21,17 +28,18 @@ def plugins(output: clikit.Output) -> None:
     from fncbridge.report import Block, Grid, Presentation, json_text
 
     output.check()
-    parts = [_describe(offer) for kind in KINDS for offer in registry().offers(kind).values()]
+    by_kind = {kind: list(map(_describe, registry().offers(kind).values())) for kind in KINDS}
+    parts = [part for own in by_kind.values() for part in own]
+    shown = {kind: by_kind[kind] for kind in (_MAIN + _OTHERS if everything else _MAIN)}
     blocks: list[Block] = []
-    for kind in KINDS:
-        own = (part for part in parts if part["kind"] == kind.replace("_", "-"))
-        rows, heads = (
-            [row for part in own for row in _rows(part)],
-            ["package", "runs", "description"],
-        )
-        blocks.append(Grid([spoken(kind), *heads], rows, range(4), ["package"]))
-    blocks += [f"{part['name']} cannot run. {part['reason']}" for part in parts if part["reason"]]
+    for kind, own in shown.items():
+        heads = [spoken(kind), "package", "runs", "description"]
+        blocks.append(Grid(heads, [r for part in own for r in _rows(part)], range(4), ["package"]))
+    absent = (part for own in shown.values() for part in own if part["reason"])
+    blocks += [f"{part['name']} cannot run. {part['reason']}" for part in absent]
     blocks += [f"Problem: {problem}" for problem in registry().problems]
+    if not everything:
+        blocks.append("`fncbridge plugins --all` also lists the readers, programs and commands.")
     output.deliver(
         Presentation(
             title="Plugins",

@@ -84,9 +84,9 @@ def screen(
 ) -> None:
     """Select among z-scores or p-values that you already have.
 
-    FILE has a variable in each row. The tables of the programs that `fncbridge plugins` lists need
-    no options. Without --null or --ld, the statistics of irrelevant variables are assumed to be
-    independent.
+    FILE has a variable in each row. The tables of the programs that `fncbridge plugins --all` lists
+    need no options. Without --null or --ld, the statistics of irrelevant variables are assumed to
+    be independent.
 
     \b
     Examples:
