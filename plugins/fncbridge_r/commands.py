@@ -18,14 +18,15 @@ from fncbridge import clikit
 @clikit.output_options(plot=True)
 @clikit.run_options
 def validate(source: clikit.DataSource, output: clikit.Output, **settings: Any) -> None:
-    """Check the native backend against R's hdi, stage by stage.
+    """Check a backend against R's hdi, stage by stage.
 
     With DATA, hdi is run on it. Without, recordings of hdi are used and R is not needed. The exit
-    status is 1 if the two disagree.
+    status is 1 if the two differ, as they will for a backend that computes something else.
 
     \b
     Examples:
       fncbridge validate
+      fncbridge validate --backend marginal
       fncbridge validate data.csv --response y --format json
     """
     output.check(source.files)

@@ -1,10 +1,10 @@
-"""`validate`: does the native backend agree with R's hdi?"""
+"""`validate`: does a backend agree with R's hdi?"""
 
 from __future__ import annotations
 
 import os
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -48,11 +48,11 @@ def validate(
     jobs: int | None = None,
     progress: Progress | None = None,
 ) -> Validation:
-    """Check our debiased lasso against R's hdi, stage by stage.
+    """Check a backend against R's hdi, stage by stage.
 
     Given X and y, hdi is run on them. Without, recordings of hdi are used and R is not needed.
-    Another `backend` can be checked if it takes the options of the native one. The other arguments
-    are those of `select`.
+    Any `backend` is compared at the stages that it has, and is given hdi's folds and penalties if
+    it takes them as the native one does. The other arguments are those of `select`.
     """
     notes: list[str] = []
     if X is None:
@@ -65,15 +65,14 @@ def validate(
         bench = Bench(X, y, family=family, case=case)
         live, raised = _live_case(bench, epsilon, seed, jobs)
         cases, notes = [live], [*bench.warnings, *raised]
-        if family == "binomial":
-            notes.append(
-                "Both sides only centred the weighted rows, as hdi does (-O intercept=centre). By "
-                "default fncbridge removes the intercept exactly, which matters when cases are "
-                "rare."
-            )
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", FncWarning)  # about the selections, not their agreement
         found = [compare_stages(c, backend, seed=seed, jobs=jobs, progress=progress) for c in cases]
+    if family == "binomial" and found[0].on_equal_terms:
+        notes.append(
+            "Both sides only centred the weighted rows, as hdi does (-O intercept=centre). By "
+            "default fncbridge removes the intercept exactly, which matters when cases are rare."
+        )
     return Validation(found, live=X is not None, backend=backend, warnings=notes)
 
 
@@ -120,6 +119,8 @@ class Validation:
         self.live, self.warnings = live, list(warnings)
         self.passed = all(stage.agrees for case in cases for stage in case.stages)
         """Whether every difference is within its tolerance."""
+        self._on_equal_terms = all(case.on_equal_terms for case in cases)
+        self._not_compared = list(dict.fromkeys(s for case in cases for s in case.not_compared))
 
     def to_frame(self) -> pd.DataFrame:
         """Each difference beside its tolerance."""
@@ -130,7 +131,7 @@ class Validation:
         )
 
     def plot(self, ax: Axes | None = None, *, differences: bool = False) -> Axes:
-        """Our z against hdi's, given its penalties; or their differences."""
+        """The backend's z against hdi's, given its penalties if it takes them; or the gaps."""
         ax = axes_for(ax)
         for case, colour, marker in zip(self._cases, COLOURS, MARKERS, strict=False):
             heights = case.z - case.r_z if differences else case.z
@@ -143,7 +144,8 @@ class Validation:
             ax.set(title="Difference from hdi", ylabel=f"{label(self._backend)} z minus hdi z")
         else:
             ax.axline((0, 0), slope=1, color="0.6", linewidth=0.8, zorder=0)
-            ax.set(title="z, given hdi's penalties", ylabel=f"{label(self._backend)} z")
+            title = "z, given hdi's penalties" if self._on_equal_terms else "z"
+            ax.set(title=title, ylabel=f"{label(self._backend)} z")
         ax.set_xlabel("hdi z")
         legend_below(ax)
         return ax
@@ -151,14 +153,13 @@ class Validation:
     def presentation(self) -> Presentation:
         """The checks as the command shows them."""
         frame, r = self.to_frame(), self._cases[0].r_versions
-        source = "run live" if self.live else f"in {len(self._cases)} recordings (R was not run)"
-        failures = int((~frame["agrees"]).sum())
-        verdict = f"DISAGREES at {failures} of {len(frame)} checks" if failures else "agrees"
         document = {
             "format_version": 1,
             "passed": self.passed,
             "source": "live" if self.live else "recordings",
             "backend": self._backend,
+            "same_penalties": self._on_equal_terms,
+            "not_compared": self._not_compared,
             "versions": versions() | r,
             "warnings": self.warnings,
             "cases": [
@@ -172,10 +173,7 @@ class Validation:
         }
         return Presentation(
             title="Validation against hdi",
-            finding=[
-                f"The {self._backend} backend {verdict} with hdi {r['hdi']} (glmnet {r['glmnet']}, "
-                f"R {r['R']}), {source}. Both sides had the same folds and null draws."
-            ],
+            finding=list(self._verdict(frame)),
             tables=[block for case in self._cases for block in self._blocks(case)],
             frame=lambda: frame,
             json=lambda: json_text(document),
@@ -185,6 +183,31 @@ class Validation:
             ],
             warnings=self.warnings,
         )
+
+    def _verdict(self, frame: pd.DataFrame) -> Iterator[str]:
+        r, backend = self._cases[0].r_versions, f"The {self._backend} backend"
+        source = "run live" if self.live else f"in {len(self._cases)} recordings"
+        hdi = f"hdi {r['hdi']} (glmnet {r['glmnet']}, R {r['R']}), {source}"
+        checks = f"at {(~frame['agrees']).sum()} of {len(frame)} checks"
+        if self._on_equal_terms:
+            verdict = "agrees" if self.passed else f"DISAGREES {checks}"
+            folds = "" if "z, own penalties" in self._not_compared else "folds and "
+            yield (
+                f"{backend} {verdict} with {hdi}{'' if self.live else ' (R was not run)'}. "
+                f"Both sides had the same {folds}null draws."
+            )
+        elif self.passed:
+            yield f"{backend} agrees with {hdi}, although it could not be given hdi's penalties."
+        else:
+            yield (
+                f"{backend} differs {checks} from {hdi}. That need not be a fault: it does not "
+                "take hdi's penalties, and the tolerances are for the same computation with the "
+                "same penalties. To see how well it selects, give it to `fncbridge simulate` as "
+                "--backend."
+            )
+        if self._not_compared:
+            stages = "; ".join(self._not_compared)
+            yield f"Not compared, as the backend has no such number or option: {stages}."
 
     def _blocks(self, case: Agreement) -> list[Block]:
         rows = [

@@ -1,13 +1,16 @@
 """`validate` against the recordings: it passes, and it can fail."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
+from fncbridge.contracts import Statistics
 from fncbridge.fnc.backends.marginal import Marginal
 from fncbridge.fnc.backends.native import Native
 from fncbridge_r import stages, validation
+from fncbridge_ridge import Ridge
 
 
 @pytest.fixture
@@ -21,7 +24,7 @@ def test_native_agrees_with_every_recording_without_r(cli, monkeypatch, tmp_path
     monkeypatch.setattr("fncbridge_r.session.call", lambda *a, **k: pytest.fail("R was called"))
     ran = cli("validate", "--format", "json", "--plot", tmp_path / "z.png")
     assert (ran.status, ran.json["passed"], ran.json["source"]) == (0, True, "recordings")
-    assert len(ran.json["cases"]) == 6
+    assert (len(ran.json["cases"]), ran.json["not_compared"]) == (6, [])
     assert max(row["difference"] for row in ran.json["stages"] if row["stage"] == "z") < 0.03
 
 
@@ -50,9 +53,65 @@ def test_a_wrong_backend_fails_at_the_stages_it_spoils(cli, plug, one_case):
     assert "recordings (R was not run)" in text
 
 
-def test_a_backend_that_reports_too_little_is_refused(cli, plug, one_case):
-    plug(backends={"lax": lambda **options: Marginal()})
-    cli("validate", "--backend", "lax").refused("nodewise_lambda")
+class Bare:
+    """No options, no scores, and nothing but z."""
+
+    def prepare(self, x, context):
+        return SimpleNamespace(statistics=lambda y: Statistics(y @ x / np.linalg.norm(y)))
+
+
+OF_ANY_BACKEND = {"z, own penalties", "z", "c_p", "s_hat", "selection"}
+
+
+@pytest.mark.parametrize(
+    ("backend", "more"),
+    [
+        ("bare", set()),
+        ("marginal", {"estimates", "standard errors"}),
+        ("ridge", {"estimates", "standard errors", "sigma"}),
+        ("lax", {"estimates", "standard errors", "z, robust", "z, scaled lasso"}),
+    ],
+)
+def test_a_backend_unlike_hdi_is_compared_where_it_can_be(cli, plug, one_case, backend, more):
+    plug(backends={"bare": Bare, "ridge": Ridge, "lax": lambda **options: Marginal()})
+    ran = cli("validate", "--backend", backend, "--format", "json")
+    assert (ran.status, ran.json["passed"], ran.json["same_penalties"]) == (1, False, False)
+    assert {row["stage"] for row in ran.json["stages"]} == OF_ANY_BACKEND | more
+    assert len(ran.json["stages"]) + len(ran.json["not_compared"]) == 13
+    text = " ".join(cli("validate", "--backend", backend).out.split())
+    assert "That need not be a fault" in text
+    assert "Not compared" in text
+    assert "same folds" not in text
+
+
+def test_the_difference_shown_for_another_backend_is_the_real_one(one_case):
+    x, y = one_case.x, one_case.y
+    slopes = [np.polyfit(column, y, 1)[0] for column in x.T]
+    gap = np.abs((slopes - one_case.array("estimate")) / one_case.array("se")).max()
+    frame = validation.validate(backend="marginal").to_frame().set_index("stage")
+    assert frame["difference"]["estimates"] == pytest.approx(gap)
+
+
+def test_a_backend_that_takes_only_the_penalties_gets_only_those(cli, plug, one_case):
+    def penalised(nodewise_lambda: float | None = None, lasso_lambda: float | None = None):
+        return Native(nodewise_lambda=nodewise_lambda, lasso_lambda=lasso_lambda)
+
+    plug(backends={"penalised": penalised})
+    found = cli("validate", "--backend", "penalised", "--format", "json").json
+    assert (found["passed"], found["same_penalties"]) == (True, True)
+    assert found["not_compared"] == [
+        "nodewise penalty", "lasso penalty", "z, own penalties", "z, robust", "z, scaled lasso",
+    ]  # fmt: skip
+    assert "same folds" not in " ".join(cli("validate", "--backend", "penalised").out.split())
+
+
+def test_an_unknown_backend_is_refused(cli, one_case):
+    cli("validate", "--backend", "nonesuch").refused("Unknown backend 'nonesuch'")
+
+
+@pytest.mark.r("hdi")
+def test_hdi_agrees_with_its_own_recording(one_case):
+    assert validation.validate(backend="hdi", jobs=1).passed
 
 
 @pytest.mark.parametrize(("gap", "on_threshold"), [(0.005, True), (0.2, False)])
