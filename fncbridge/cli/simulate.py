@@ -31,13 +31,7 @@ def _choice(name: str, choices: list[str], help: str) -> Decorator:
 @clikit.list_option("--s", kind=int, default="10", help="Signals.")
 @clikit.list_option("--effect", kind=float, default="0.5", help="Their size; the noise is 1.")
 @clikit.list_option("--epsilon", kind=float, default="0.1", help="The share that may be missed.")
-@click.option(
-    "--methods",
-    multiple=True,
-    default=["fnc"],
-    metavar="LIST",
-    help="As in compare. [default: fnc]",
-)
+@clikit.methods_options("fnc")
 @click.option(
     "--replications", type=int, default=100, show_default=True, help="How many data sets."
 )
@@ -81,6 +75,7 @@ def simulate(
     Examples:
       fncbridge simulate --effect 0.2,0.3,0.5 --methods fnc,lasso --rows study.jsonl
       fncbridge simulate --design data.csv --response y --methods fnc,posterior,lasso --s 3
+      fncbridge simulate --backend native,marginal --s-estimator adaptive
       fncbridge simulate --write-data example.csv
     """
     from fncbridge import study
@@ -89,13 +84,14 @@ def simulate(
     if not (generated or source.path == "-" or Path(str(source.path)).exists()):
         raise InputError(f"--design {source.path!r} is no file, nor one of {listing(_DESIGNS)}.")
     inputs = [] if generated else source.files
+    files = [settings["rows"]] if settings["rows"] else []
     if write_data is not None:
         files = [write_data, str(Path(write_data).parent / f"{Path(write_data).stem}.truth.csv")]
-        output.check(inputs, files)
-        _write_one(source.path if generated else source.load(needs_response=False), files, settings)
-        return
-    output.check(inputs, [settings["rows"]] if settings["rows"] else [])
+    output.check(inputs, files)
     design = source.path if generated else source.load(needs_response=False)
+    if write_data is not None:
+        _write_one(design, files, settings)
+        return
     if not (generated or source.options["response"] or source.options["response_file"]):
         tell("Note: Every column counts as a predictor. --response NAME leaves the response out.")
     try:

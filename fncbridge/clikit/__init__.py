@@ -9,6 +9,7 @@ from fncbridge.clikit.inputs import (
     family_options,
     names_or_file,
 )
+from fncbridge.clikit.methods import methods_options
 from fncbridge.clikit.outputs import Output, output_options
 from fncbridge.clikit.running import progress_display, run_options, scheduler_option
 
@@ -20,6 +21,7 @@ __all__ = [
     "design_options",
     "family_options",
     "list_option",
+    "methods_options",
     "names_or_file",
     "output_options",
     "progress_display",

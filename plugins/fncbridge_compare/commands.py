@@ -9,12 +9,7 @@ from fncbridge import clikit
 
 
 @click.command(cls=clikit.GroupedCommand)
-@click.option(
-    "--methods",
-    multiple=True,
-    metavar="LIST",
-    help="Methods, each as NAME or NAME:OPTION=VALUE. [default: fnc,lasso,knockoff]",
-)
+@clikit.methods_options("fnc,lasso,knockoff", implied={"min_effect": "spike-in"})
 @click.option("--truth", metavar="NAMES|FILE", help="The real signals, if you know them.")
 @click.option("--epsilon", type=float, default=0.1, show_default=True, help="For fnc and spike-in.")
 @click.option("--min-effect", type=float, metavar="D", help="Add spike-in, at this effect.")
@@ -33,7 +28,7 @@ def compare(
     \b
     Examples:
       fncbridge compare data.csv --response y --truth x1,x2,x3
-      fncbridge compare data.csv --response y --methods fnc,fnc:backend=hdi,lasso:rule=min
+      fncbridge compare data.csv --response y --methods fnc,lasso:rule=min --backend native,hdi
     """
     others = truth, settings["kinship"], settings["prior_weights"]
     output.check([*source.files, *filter(None, others)])
