@@ -15,8 +15,6 @@ from sampled import first_not_sampled
 from support import ROOT, run_python
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-PAGES += sorted((ROOT / "docs" / "doubts").glob("*.md"))
-TUTORIAL = ROOT / "docs" / "tutorial.md"  # it needs R, and has a test of its own
 R_PAGE = ROOT / "docs" / "r.md"
 
 
@@ -48,7 +46,7 @@ def chains_started(monkeypatch):
 
 @pytest.mark.parametrize(
     "page",
-    [p for p in PAGES if p != TUTORIAL and (examples(p, "sh") or examples(p, "python"))],
+    [p for p in PAGES if examples(p, "sh") or examples(p, "python")],
     ids=name_of,
 )
 def test_the_examples_run_and_print_what_is_shown(page, cli, chains_started):

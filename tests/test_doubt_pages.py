@@ -1,13 +1,15 @@
-"""Every kind of doubt that the source can raise has a page of the manual, which shows it."""
+"""Every kind of doubt that the source can raise has a section in the manual, which shows it."""
 
 import ast
+import re
 
 import pytest
 
 from manual import examples
 from support import ROOT
 
-PAGES = ROOT / "docs" / "doubts"
+TEXT = (ROOT / "docs" / "doubts.md").read_text(encoding="utf-8")
+SECTIONS = dict(re.findall(r"^## `(\w+)`\n(.*?)(?=^## |\Z)", TEXT, re.DOTALL | re.MULTILINE))
 
 
 def kinds_in(path):
@@ -24,18 +26,25 @@ KINDS = sorted(
 )
 
 
-def test_the_pages_are_those_of_the_doubts_in_the_source():
-    assert {page.stem for page in PAGES.glob("*.md")} == {"index", *KINDS}
+def test_the_sections_are_those_of_the_doubts_in_the_source():
+    assert sorted(SECTIONS) == KINDS
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_the_index_links_to_each_page(kind):
-    assert f"[`{kind}`]({kind}.md)" in (PAGES / "index.md").read_text(encoding="utf-8")
+def test_the_table_links_to_each_section(kind):
+    assert f"[`{kind}`](#{kind})" in TEXT
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_a_page_shows_the_doubt_and_then_its_cure(kind):
-    raised, *cured = examples(PAGES / f"{kind}.md", "sh")
+def test_a_section_shows_the_doubt_and_its_cure_or_links_to_the_cure(kind, tmp_path):
+    section = tmp_path / "section.md"
+    section.write_text(SECTIONS[kind], encoding="utf-8")
+    raised, *others = examples(section, "sh")
     assert "Doubt:" in raised.shown
+
+    for page in re.findall(r"\]\(([\w-]+\.md)", SECTIONS[kind]):
+        others += examples(ROOT / "docs" / page, "sh")
+    [(_, data, *_)] = raised.commands()
+    cured = [each for each in others if data in each.code]
     assert cured
     assert all(each.shown and "Doubt:" not in each.shown for each in cured)

@@ -1,4 +1,4 @@
-"""Write the invented data of the manual's pages on doubts.
+"""Write the invented data of the manual's page on doubts.
 
 Run it as `python examples/recipes/doubts.py`. Each data set is made to show one fault, and has the
 first seed, counting from 0, at which it raises that doubt and no other. The skewed one must also
