@@ -1,4 +1,4 @@
-"""No sentence contradicts the numbers beside it. docs/output.md has the table that this checks."""
+"""No sentence contradicts the numbers beside it."""
 
 import re
 from dataclasses import replace
