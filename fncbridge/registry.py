@@ -5,7 +5,7 @@ import logging
 import threading
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from importlib.metadata import entry_points
 from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
@@ -59,7 +59,7 @@ class Traits:
         from fncbridge.contracts.older import needs_of  # here, to keep `fncbridge --help` quick
 
         said = {name: getattr(part, name, usual) for name, usual in vars(cls()).items()}
-        return cls(**said | {"needs": needs_of(part)})
+        return replace(cls(**said), needs=needs_of(part))
 
 
 @dataclass(frozen=True)

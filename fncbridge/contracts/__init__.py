@@ -2,7 +2,7 @@
 
 from fncbridge.contracts.answers import Account, Column, Doubt, Plot, Selection, Tally, VariableSet
 from fncbridge.contracts.files import Contents, Program, Reader, Source
-from fncbridge.contracts.inputs import Estimates, Family, Measurements, Problem, Reads, Summary
+from fncbridge.contracts.inputs import Estimates, Measurements, Problem, Reads, Summary
 from fncbridge.contracts.methods import Selector
 from fncbridge.contracts.older import (
     EstimatesSelector,
@@ -26,6 +26,7 @@ from fncbridge.errors import extra_packages, import_extra, install_command
 from fncbridge.runtime.arrays import Bools, Floats, Ints, Singles, holm, shortest_list
 from fncbridge.runtime.context import Context, Progress
 from fncbridge.runtime.memory import require_memory
+from fncbridge.settings import Family
 
 __all__ = [
     "Account",

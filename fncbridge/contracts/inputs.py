@@ -4,14 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
 from fncbridge.runtime.arrays import Bools, Floats, Ints, Singles
-
-Family = Literal["gaussian", "binomial"]
-"""The kind of response. A part lists those that it takes in `families`; by default "gaussian"."""
+from fncbridge.settings import Family
 
 
 def _shuffle(y: Floats, count: int, rng: np.random.Generator) -> Floats:

@@ -3,11 +3,10 @@
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
-from typing import Any, TypeVar, get_args
+from typing import Any, TypeVar
 
 import numpy as np
 
-from fncbridge import contracts
 from fncbridge.contracts import Problem
 from fncbridge.data.dataset import FEWEST_ROWS, Dataset, given_name, in_rows, places, response_of
 from fncbridge.errors import InputError, advised
@@ -18,28 +17,10 @@ from fncbridge.preparing.adjustment import Whiten
 from fncbridge.preparing.columns import Columns, make_columns
 from fncbridge.preparing.copies import first_members, pooled
 from fncbridge.runtime.arrays import Bools, Floats
-from fncbridge.runtime.options import one_of
 from fncbridge.runtime.text import counted, listing
-from fncbridge.settings import Outliers, Transform
+from fncbridge.settings import Choices
 
 Made = TypeVar("Made")
-
-
-@dataclass(frozen=True, kw_only=True, eq=False)
-class Choices:
-    """The user's say in the steps. They hold for every method."""
-
-    family: contracts.Family = "gaussian"
-    case: object = None
-    transform: Transform | None = None
-    outliers: Outliers = "keep"
-    prior_weights: Any = None
-
-    def __post_init__(self) -> None:
-        one_of(self.outliers, "outliers", get_args(Outliers))
-        if self.transform is not None:
-            one_of(self.transform, "transform", get_args(Transform))
-        family_named(self.family)
 
 
 class Shared(dict[Hashable, Any]):
