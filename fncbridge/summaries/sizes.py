@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from fncbridge.errors import InputError
+from fncbridge.runs import FEWEST_SAMPLES
 from fncbridge.runtime.arrays import Floats, Ints
 from fncbridge.runtime.text import Note, counted, listing
 from fncbridge.summaries.given import Given
 from fncbridge.summaries.tables import extra, extra_name
 
-FEWEST_SAMPLES = 10
 _NEARLY_ALL = 0.95
 """Sizes within this share of the largest count as equal: a few missing genotypes do no harm."""
 
