@@ -8,7 +8,7 @@ import numpy as np
 
 from fncbridge.contracts import Plot, Problem, Selection
 from fncbridge.errors import InputError
-from fncbridge.fnc import algorithm
+from fncbridge.fnc import algorithm, bare
 from fncbridge.fnc.calibration import Rule, is_plainly_not_normal
 from fncbridge.fnc.collinearity import collinearity_doubts
 from fncbridge.fnc.cutoff import planted_rank
@@ -35,6 +35,7 @@ class FncReg:
     """FNC-Reg, the default; also takes the options of its parts."""
 
     __signature__ = _taking_settings()
+    needs: tuple[type, ...] = (Problem, bare.BareStatistics)
     families, tests_sets = ("gaussian", "binomial"), True
 
     def __init__(self, **options: Any) -> None:
@@ -51,7 +52,9 @@ class FncReg:
         if settings.min_effect is not None:
             planted_rank(settings.epsilon, settings.spike_draws)
 
-    def select(self, problem: Problem, context: Context) -> Selection:
+    def select(self, problem: Problem | bare.BareStatistics, context: Context) -> Selection:
+        if isinstance(problem, bare.BareStatistics):
+            return bare.run(problem, self._settings, context)
         calibrator = self._rule.calibrator
         calibrator.require_family(problem.family)
         if problem.sets and not self._rule.calibrator.traits.keeps_columns:
@@ -67,6 +70,7 @@ class SpikeInSelector(FncReg):
     """The threshold set by planted effects: fnc, with a min_effect that must be given."""
 
     __signature__ = _taking_settings(required="min_effect")
+    needs = (Problem,)
 
 
 class BenjaminiHochberg:
