@@ -6,26 +6,11 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-import click
+from fncbridge.clikit.bundles import Decorator
+from fncbridge.clikit.flags import flag, flags
 
-from fncbridge.clikit.bundles import Decorator, stacked
-
-run_options: Decorator = stacked(
-    [
-        click.option(
-            "--seed",
-            type=int,
-            default=0,
-            show_default=True,
-            help="Makes a run repeatable on one computer.",
-        ),
-        click.option("--jobs", type=int, help="Cores to use; changes no result. [default: all]"),
-    ]
-)
-
-scheduler_option: Decorator = click.option(
-    "--scheduler", metavar="ADDRESS", help="Spread the work over this Dask cluster."
-)
+run_options: Decorator = flags("seed", "jobs")
+scheduler_option: Decorator = flag("scheduler")
 
 
 @contextmanager

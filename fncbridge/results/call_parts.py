@@ -5,10 +5,11 @@ from typing import Any
 
 from fncbridge.registry import PARTS, Kind, registry
 from fncbridge.report.serialising import strict
+from fncbridge.runs import Request
 from fncbridge.runtime.options import GIVEN, defaults
-from fncbridge.settings import DEFAULT_METHOD, HELP, Settings
+from fncbridge.settings import HELP
 
-USUAL: Mapping[str, Any] = {"method": DEFAULT_METHOD, "seed": 0, **vars(Settings())}
+USUAL: Mapping[str, Any] = vars(Request())
 _KINDS: dict[str, Kind] = {"method": "selector", **{part: part for part in PARTS}}
 
 

@@ -8,10 +8,11 @@ from fncbridge.reading.grid import Format
 from fncbridge.report.calls import call_text
 from fncbridge.report.serialising import strict
 from fncbridge.results.call_parts import USUAL, changed, with_short_parts
+from fncbridge.runs import Screening
 from fncbridge.runtime.options import GIVEN
 from fncbridge.summaries.readings import OVER_ERROR
 
-_USUAL = {**USUAL, "kind": "z", "sided": "two", "missing": "error", "calibrator": "independent"}
+_USUAL = {**vars(Screening()), "draws": USUAL["draws"]}
 
 
 def screen_call(settings: Mapping[str, Any]) -> str:
