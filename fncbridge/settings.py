@@ -90,10 +90,6 @@ class Settings(Checked):
         False, "Also find what sizes of effect the list would catch.", flag={}, needs_data=True
     )
 
-    @property
-    def stated_epsilon(self) -> float | None:
-        return None if isinstance(self.epsilon, _Unstated) else self.epsilon
-
     def changed(self) -> dict[str, Any]:
         """Those that are not at their defaults."""
         values = {name: getattr(self, name) for name in HELP}
@@ -101,13 +97,6 @@ class Settings(Checked):
 
 
 HELP: Mapping[str, str] = {each.name: each.metadata["help"] for each in fields(Settings)}
-
-
-class _Unstated(float):
-    __slots__ = ()
-
-
-UNSTATED_EPSILON: float = _Unstated(Settings.epsilon)
 
 
 def prior_weights_option() -> Any:

@@ -1,8 +1,7 @@
 """Any of the methods as a scikit-learn feature selector."""
 
 import warnings
-from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import field, make_dataclass
 from typing import Any, Self
 
 import numpy as np
@@ -10,11 +9,10 @@ import pandas as pd
 from joblib import effective_n_jobs
 from pandas.api.types import is_numeric_dtype
 
-from fncbridge.api.job import Request
-from fncbridge.api.options import SelectOptions
+from fncbridge.api.job import Job
 from fncbridge.api.request import is_marginal
 from fncbridge.api.selecting import select
-from fncbridge.contracts import Backend, Calibrator, Family, Selector, SEstimator
+from fncbridge.data.cell_rules import CellRules
 from fncbridge.data.dataset import FEWEST_ROWS, FEWEST_ROWS_TO_COMPARE
 from fncbridge.data.objects import as_response, as_responses, index_of, split_survival
 from fncbridge.data.sample_roles import SampleRoles
@@ -22,16 +20,9 @@ from fncbridge.errors import FncWarning, InputError, import_extra
 from fncbridge.families.choice import family_named
 from fncbridge.preparing.columns import FEWEST_COLUMNS
 from fncbridge.results.result import Result
+from fncbridge.runs import UNSTATED_EPSILON, Run, options_of
 from fncbridge.runtime.arrays import Bools
-from fncbridge.settings import (
-    DEFAULT_METHOD,
-    UNSTATED_EPSILON,
-    EffectUnit,
-    Options,
-    Outliers,
-    Settings,
-    Transform,
-)
+from fncbridge.settings import Settings
 
 import_extra("sklearn", "sklearn", "FNCSelector")
 
@@ -42,8 +33,23 @@ from sklearn.utils.validation import check_is_fitted, check_random_state, valida
 __all__ = ["FNCSelector"]
 
 
-@dataclass(repr=False, eq=False)
-class FNCSelector(SelectorMixin, BaseEstimator):  # type: ignore[misc]
+_RENAMED = {"seed": "random_state", "jobs": "n_jobs", "transform": "predictor_transform"}
+# Some are arguments of `fit`, and the others have no place in a pipeline.
+_LEFT_OUT = (
+    "epsilon", "related_by", "kinship", "event", "sets", "adjust", "missing", "missing_codes",
+    "scheduler", "progress",
+)  # fmt: skip
+_PARAMETERS = [
+    (_RENAMED.get(name, name), each.type, field(default=each.default, kw_only=True))
+    for name, each in options_of(Run).items()
+    if name not in _LEFT_OUT
+]
+_Parameters: Any = make_dataclass(
+    "FNCSelector", [("epsilon", float, Settings.epsilon), *_PARAMETERS], repr=False, eq=False
+)
+
+
+class FNCSelector(_Parameters, SelectorMixin, BaseEstimator):  # type: ignore[misc]
     """Keep the features that matter, missing about `epsilon` of them.
 
     The parameters are those of `fncbridge.select`, with `random_state` for its `seed`, `n_jobs`
@@ -55,32 +61,6 @@ class FNCSelector(SelectorMixin, BaseEstimator):  # type: ignore[misc]
         support_: Which features are kept.
         result_: The whole `Result`; None if there were too few features.
     """
-
-    epsilon: float = Settings.epsilon
-    _: KW_ONLY
-    method: str | Selector = DEFAULT_METHOD
-    method_options: Options = None
-    backend: str | Backend = Settings.backend
-    calibrator: str | Calibrator = Settings.calibrator
-    s_estimator: str | SEstimator = Settings.s_estimator
-    backend_options: Options = None
-    calibrator_options: Options = None
-    s_estimator_options: Options = None
-    alpha: float | None = Settings.alpha
-    draws: int = Settings.draws
-    guard: bool = Settings.guard
-    min_effect: float | None = Settings.min_effect
-    effect_unit: EffectUnit = Settings.effect_unit
-    spike_draws: int = Settings.spike_draws
-    sensitivity: bool = Settings.sensitivity
-    family: Family = "gaussian"
-    case: object = None
-    predictor_transform: Transform | None = None
-    outliers: Outliers = "keep"
-    prior_weights: Any = None
-    categorical: Sequence[str] = ()
-    random_state: int | np.random.RandomState | None = 0
-    n_jobs: int | None = None
 
     def fit(
         self, X: Any, y: Any, related_by: Any = None, kinship: Any = None, event: Any = None
@@ -94,15 +74,15 @@ class FNCSelector(SelectorMixin, BaseEstimator):  # type: ignore[misc]
         given = SampleRoles(related_by=related_by, event=event, kinship=_squared(kinship, X))
         times, roles = split_survival(y, given)
         settings = self.get_params(deep=False)
-        seed, jobs = settings.pop("random_state"), effective_n_jobs(settings.pop("n_jobs"))
-        settings["transform"] = settings.pop("predictor_transform")
+        settings |= {ours: settings.pop(theirs) for ours, theirs in _RENAMED.items()}
+        seed, jobs = settings.pop("seed"), effective_n_jobs(settings.pop("jobs"))
         if self.epsilon == Settings.epsilon:  # a parameter cannot tell that it was left alone
             settings["epsilon"] = UNSTATED_EPSILON
-        options = SelectOptions.from_keywords(settings)
-        Request.of(options)  # refuses a bad setting even if there are too few features to use it
+        # This refuses a bad setting even if there are too few features to use it.
+        run = Job.of(Run(**settings)).run
         marginal = is_marginal(self.method)
         checks: dict[str, Any] = {
-            "y_numeric": not marginal and family_named(options.choices.family).linear,
+            "y_numeric": not marginal and family_named(run.family).linear,
             "ensure_min_samples": FEWEST_ROWS_TO_COMPARE if marginal else FEWEST_ROWS,
             "ensure_all_finite": "allow-nan" if marginal else True,
         }
@@ -113,7 +93,7 @@ class FNCSelector(SelectorMixin, BaseEstimator):  # type: ignore[misc]
         if index_of(times) is not None:
             as_response(times, len(values), index_of(X))  # raises if the indexes disagree
         table = X if hasattr(self, "feature_names_in_") else x
-        kept = as_responses(table, [], None, options.rules, roles).positions
+        kept = as_responses(table, [], None, run.only(CellRules), roles).positions
         assert kept is not None
         self.result_: Result | None = None
         if len(kept) < FEWEST_COLUMNS:

@@ -1,1 +1,1 @@
-"""The doors for Python: `select`, `prepare` and `screen`."""
+"""The doors for Python, and the one path behind them: see `path.py`."""

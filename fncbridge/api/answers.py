@@ -3,32 +3,14 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 
-from fncbridge.contracts import Context, Ints, Plot, Problem, Selection, Selector
+from fncbridge.contracts import Ints, Plot, Selection, Selector
 from fncbridge.fnc.fit import Fit
-from fncbridge.preparing.draft import Draft
-from fncbridge.preparing.measurements import measure
 from fncbridge.registry import Part
 from fncbridge.results.record import RESERVED_COLUMNS, SET_COLUMNS
 from fncbridge.runtime.arrays import shortest_list
-
-
-def run_selector(part: Part[Selector], problem: Problem, context: Context) -> Selection:
-    part.require_family(problem.family)
-    with part.blame():
-        found = part.instance.select(replace(problem, y=problem.y.copy()), context)
-    return checked_selection(found, part, problem.x.shape[1], len(problem.sets))
-
-
-def run_marginal(part: Part[Any], draft: Draft, context: Context) -> tuple[Selection, Draft]:
-    """For a `MarginalSelector`. The draft comes back with notes on what was done to the data."""
-    draft, data = measure(draft, part.name, part.traits.takes_counts)
-    with part.blame():
-        found = part.instance.select_marginal(data, context)
-    return checked_selection(found, part, len(data.names), 0), draft
 
 
 def checked_selection(found: object, part: Part[Selector], p: int, sets: int) -> Selection:

@@ -1,94 +1,99 @@
-"""`screen` with a method that sets the statistics of one region against an LD panel."""
+"""The statistics of one region, posed with their correlations in an LD panel."""
 
-from dataclasses import replace
-from functools import partial
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from scipy.special import ndtri
 
-from fncbridge.api.answers import checked_selection
-from fncbridge.api.request import method_settings, require_weights
-from fncbridge.api.screen_options import ScreenOptions, screened_epsilon, unused
-from fncbridge.contracts import Context, Floats, Ints, Selection, Summary
+from fncbridge.api.from_statistics import FromStatistics
+from fncbridge.api.request import require_weights
+from fncbridge.contracts import Floats, Ints, Selection, Selector, Summary
 from fncbridge.data.weights import weights_for
 from fncbridge.errors import InputError
-from fncbridge.preparing.copies import by_column, pooled
+from fncbridge.preparing.copies import pooled
 from fncbridge.registry import Part
-from fncbridge.report import versions
 from fncbridge.results.locus import Locus
 from fncbridge.results.record import Record, in_user_units
-from fncbridge.runtime.arrays import Singles
+from fncbridge.runs import FEWEST_SAMPLES, Screening
 from fncbridge.runtime.options import GIVEN, whole
 from fncbridge.runtime.text import counted, listing
-from fncbridge.settings import Settings
 from fncbridge.summaries.alignment import Aligned, align
 from fncbridge.summaries.given import Given
-from fncbridge.summaries.sizes import FEWEST_SAMPLES, Sizes, sizes_of
+from fncbridge.summaries.sizes import sizes_of
 
 _SAME_R, _SAME_Z = 1e-5, 1e-3
 
 
-def against_a_panel(part: Part[Any], options: ScreenOptions) -> partial[Record]:
-    """Refuses what it can before any file is read."""
-    require_weights(part, options.prior_weights)
-    if options.ld is None:
-        raise InputError(f"The method {part.name!r} needs --ld: genotypes, or their correlations.")
-    if options.null is not None or options.sided != "two":
-        raise InputError(f"--null and --sided do not apply to the method {part.name!r}.")
-    return partial(_fine_mapped, part, options)
+class FineMapping(FromStatistics):
+    @staticmethod
+    def refuse(method: Part[Selector], run: Screening) -> None:
+        require_weights(method, run.prior_weights)
+        name = method.name
+        if run.ld is None:
+            raise InputError(f"The method {name!r} needs --ld: genotypes, or their correlations.")
+        if run.null is not None or run.sided != "two":
+            raise InputError(f"--null and --sided do not apply to the method {name!r}.")
 
+    @staticmethod
+    def needs_signs(run: Screening) -> bool:
+        return True
 
-def checked_region(given: Given, options: ScreenOptions) -> tuple[Aligned, int | None, list[str]]:
-    """The markers that the panel has, its size, and what to say of their signs."""
-    notes = _about_signs(given)
-    aligned = align(options.ld, given.table, given.names, given.present, given.z)
-    _require_known_sizes(given, aligned.rows)
-    return aligned, _panel_size(aligned, options.ld_samples), notes
+    def __init__(self, read: Given, method: Part[Selector], run: Screening) -> None:
+        super().__init__(read, method, run)
+        self.own_notes += _about_signs(read)
+        aligned = align(run.ld, read.table, read.names, read.present, read.z)
+        _require_known_sizes(read, aligned.rows)
+        panel, sizes = _panel_size(aligned, run.ld_samples), sizes_of(read, run.n, aligned.rows)
+        distinct, self.fitted_as, self._signs = _distinct(aligned, read.z)
+        self.own_notes += [*aligned.notes, *sizes.notes, *_about_absent(read, self.fitted_as)]
+        rows, correlations = aligned.rows[distinct], aligned.correlations
+        if len(distinct) < len(correlations):
+            correlations = correlations[np.ix_(distinct, distinct)]
+        each = None if sizes.each is None else sizes.each[rows]
+        self.given = Summary(
+            z=_t_statistics(read, rows, sizes.typical if each is None else each),
+            correlations=correlations,
+            names=[read.names[row] for row in rows],
+            n=sizes.typical,
+            panel=panel,
+            weights=self._weights(),
+            sizes=each,
+        )
 
+    def _weights(self) -> Floats | None:
+        if self.run.prior_weights is None:
+            return None
+        weights, notes = weights_for(self.run.prior_weights, self.names)
+        self.own_notes += notes
+        return pooled(weights, self.fitted_as)
 
-def _fine_mapped(part: Part[Any], options: ScreenOptions, given: Given, context: Context) -> Record:
-    z = given.z
-    aligned, panel_size, notes = checked_region(given, options)
-    sizes = sizes_of(given, options.n, aligned.rows)
-    distinct, fitted_as, signs = _distinct(aligned, z)
-    notes += [*aligned.notes, *sizes.notes, *_about_absent(given, fitted_as)]
-    weights = None
-    if options.prior_weights is not None:
-        weights, more = weights_for(options.prior_weights, given.names)
-        weights, notes = pooled(weights, fitted_as), notes + more
-    rows, correlations = aligned.rows[distinct], aligned.correlations
-    if len(distinct) < len(correlations):
-        correlations = correlations[np.ix_(distinct, distinct)]
-    each = None if sizes.each is None else sizes.each[rows]
-    n = sizes.typical if each is None else each
-    summary = Summary(
-        z=_t_statistics(given, rows, n),
-        correlations=correlations,
-        names=[given.names[row] for row in rows],
-        n=sizes.typical,
-        panel=panel_size,
-        weights=weights,
-        sizes=each,
-    )
-    with part.blame():
-        answer = part.instance.select_summary(summary, context)
-    found = checked_selection(answer, part, len(rows), 0)
-    own = {name: by_column(values, fitted_as) for name, values in found.columns.items()}
-    return Record(
-        names=given.names,
-        n=None,
-        fitted_as=fitted_as,
-        found=replace(found, columns=in_user_units(own, signs) | {"z": z}),
-        epsilon=screened_epsilon(part, found, options),
-        min_correlations=[_weakest(correlations, each.members) for each in found.sets],
-        doubts=found.doubts,
-        locus=Locus.of_statistics(z, correlations, fitted_as),
-        notes=(*notes, *found.notes, *_unused_by(part, options, found)),
-        settings=method_settings(part, isinstance(options.method, str))
-        | _settings_of(sizes, options)
-        | {"versions": versions() | part.version()},
-    )
+    def settings(self, of_method: Mapping[str, Any]) -> dict[str, Any]:
+        sizes = {"n": self.given.n}
+        if self.given.sizes is not None:
+            sizes["n_per_marker"] = "table" if self.run.n is None else GIVEN
+        return super().settings({**of_method, **sizes})
+
+    def columns(self, found: Selection) -> dict[str, Floats]:
+        return in_user_units(super().columns(found), self._signs) | {"z": self.read.z}
+
+    def weakest_correlation(self, members: Ints) -> float:
+        return min(float(np.abs(self.given.correlations[np.ix_(members, members)]).min()), 1.0)
+
+    def locus(self, found: Selection) -> Locus:
+        return Locus.of_statistics(self.read.z, self.given.correlations, self.fitted_as)
+
+    def unused(self, record: Record) -> dict[str, str]:
+        """What `make_method` lets through: settings at their defaults, and idle ones."""
+        run, options, method = self.run, self.method.options, f"the method {self.method.name!r}"
+        lacking = sorted(run.spelled_out - {*options, "epsilon"})
+        unused = dict.fromkeys(lacking, f"{method} has no such option")
+        if record.found.at is None and "epsilon" in run.spelled_out:
+            unused["epsilon"] = f"{method} gives one list"
+        unit = options.get("effect_unit", Screening.effect_unit)
+        if unit != Screening.effect_unit and not options.get("min_effect"):
+            unused["effect_unit"] = "it is the unit of --min-effect"
+        return unused
 
 
 def _about_signs(given: Given) -> list[str]:
@@ -116,26 +121,6 @@ def _require_known_sizes(given: Given, rows: Ints) -> None:
             "a bound. Fine-mapping compares the sizes of z, and a guess at them would make false "
             "sets. Give z-scores (--z), or effects with their standard errors (--beta with --se)."
         )
-
-
-def _unused_by(part: Part[Any], options: ScreenOptions, found: Selection) -> list[str]:
-    """What `make_method` lets through: settings at their defaults, and those that prove idle."""
-    notes = [
-        unused(name, f"the method {part.name!r} has no such option")
-        for name in sorted(options.spelled_out - {*part.options, "epsilon"})
-    ]
-    if found.at is None and ("epsilon" in options.spelled_out | options.settings.changed().keys()):
-        notes.append(unused("epsilon", f"the method {part.name!r} gives one list"))
-    unit = part.options.get("effect_unit", Settings.effect_unit)
-    if unit != Settings.effect_unit and not part.options.get("min_effect"):
-        notes.append(unused("effect_unit", "it is the unit of --min-effect"))
-    return notes
-
-
-def _settings_of(sizes: Sizes, options: ScreenOptions) -> dict[str, Any]:
-    if sizes.each is None:
-        return {"n": sizes.typical}
-    return {"n": sizes.typical, "n_per_marker": "table" if options.n is None else GIVEN}
 
 
 def _panel_size(aligned: Aligned, stated: object) -> int | None:
@@ -193,7 +178,3 @@ def _about_absent(given: Given, fitted_as: Ints) -> list[str]:
             "miss it; use a panel that has it."
         )
     return [note]
-
-
-def _weakest(correlations: Singles, members: Ints) -> float:
-    return min(float(np.abs(correlations[np.ix_(members, members)]).min()), 1.0)

@@ -1,137 +1,89 @@
-"""One request, answered for one response."""
+"""A run of `select` with its method made, ready for any response."""
 
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-import numpy as np
-
-from fncbridge.api.answers import run_marginal, run_selector
-from fncbridge.api.options import SelectOptions
-from fncbridge.api.request import make_method, method_settings, own_epsilon, require_weights
-from fncbridge.contracts import MarginalSelector, Problem, Selection, Selector
-from fncbridge.data.dataset import Dataset
+from fncbridge.api.from_samples import Samples
+from fncbridge.api.path import record_of
+from fncbridge.api.request import is_marginal, make_method, require_weights
+from fncbridge.contracts import Selector
+from fncbridge.data.cell_rules import CellRules
+from fncbridge.data.dataset import Dataset, Missing
+from fncbridge.data.objects import as_dataset, as_responses
+from fncbridge.data.sample_roles import SampleRoles
+from fncbridge.data.several import Responses
 from fncbridge.data.variable_sets import MatchedSets
 from fncbridge.errors import InputError
-from fncbridge.fnc.association import association_pvalue
-from fncbridge.fnc.faint import faint_details
-from fncbridge.fnc.fit import Fit
+from fncbridge.families.choice import family_named
 from fncbridge.preparing.draft import Draft, Shared
-from fncbridge.preparing.measurements import measure
-from fncbridge.preparing.steps import find_doubts, finish
+from fncbridge.preparing.related import require_whitening
 from fncbridge.registry import Part
-from fncbridge.report import versions
-from fncbridge.results.record import Record, SetTest, given_columns, make_record
 from fncbridge.results.result import Result
-from fncbridge.runtime.context import Context
-from fncbridge.settings import Settings
+from fncbridge.runs import Run
+from fncbridge.runtime.context import Context, running
+from fncbridge.settings import Choices, Settings
+
+
+def missing_for(method: object, given: Missing) -> Missing:
+    """Gaps are no error for a method that can take each variable in its own samples."""
+    return "keep" if given == "error" and is_marginal(method) else given
+
+
+def dataset_of(run: Run, X: Any, y: Any) -> Dataset:
+    return as_dataset(X, y, run.adjust, _rules_for(run, X), run.only(SampleRoles))
+
+
+def responses_of(run: Run, X: Any, Y: Any) -> Responses:
+    return as_responses(X, Y, run.adjust, _rules_for(run, X), run.only(SampleRoles))
+
+
+def _rules_for(run: Run, X: Any) -> CellRules:
+    if not isinstance(X, Dataset | Responses):  # which are already read
+        run = replace(run, missing=missing_for(run.method, run.missing))
+    return run.only(CellRules)
 
 
 @dataclass(frozen=True)
-class Request:
-    options: SelectOptions
+class Job:
+    run: Run
     method: Part[Selector]
-    epsilon: float | None
-    """The one asked for, if any."""
-    matched: MatchedSets = field(default_factory=lambda: MatchedSets({}))
+    sets: MatchedSets = field(default_factory=lambda: MatchedSets({}))
 
     @classmethod
-    def of(cls, options: SelectOptions, stated: dict[str, Any] | None = None) -> "Request":
-        """`stated` has the settings that count as chosen; by default, those that were changed."""
-        stated = options.settings.changed() if stated is None else stated
-        part = make_method(options.method, options.method_options, stated)
-        part.require_family(options.choices.family)
-        if options.sets is not None and not part.traits.tests_sets:
-            raise InputError(f"The method {part.name!r} does not test sets. Use fnc or posterior.")
-        require_weights(part, options.choices.prior_weights)
-        # Workers get the request, and need none of the data or the handles that it came with.
-        portable = replace(options, adjust=None, scheduler=None, progress=None)
-        return cls(portable, part, stated.get("epsilon", options.settings.stated_epsilon))
+    def of(cls, run: Run) -> "Job":
+        """Refuses what it can before a large file is read for nothing."""
+        if run.kinship is not None and not is_marginal(run.method):
+            require_whitening(family_named(run.family), "--kinship")
+        method = make_method(run.method, run.method_options, run.chosen())
+        method.require_family(run.family)
+        if run.sets is not None and not method.traits.tests_sets:
+            raise InputError(
+                f"The method {method.name!r} does not test sets. Use fnc or posterior."
+            )
+        require_weights(method, run.prior_weights)
+        return cls(run, method)
 
-    def for_columns(self, names: list[str]) -> "Request":
-        matched = MatchedSets.of(self.options.sets, names)
-        return replace(self, options=replace(self.options, sets=None), matched=matched)
+    def for_columns(self, names: list[str]) -> "Job":
+        """Workers get this, and need none of the data or the handles that the run came with."""
+        portable = replace(self.run, sets=None, adjust=None, scheduler=None, progress=None)
+        return Job(portable, self.method, MatchedSets.of(self.run.sets, names))
+
+    def result(self, dataset: Dataset, shared: Shared | None = None) -> Result:
+        run = self.run
+        with running(run.seed, run.jobs, run.progress, run.scheduler) as context:
+            return self.for_columns(dataset.names).answer(dataset, context, shared)
 
     def answer(
-        self, dataset: Dataset, shared: Shared, context: Context, *, keep: bool = False
+        self, dataset: Dataset, context: Context, shared: Shared | None, more_to_come: bool = False
     ) -> Result:
-        """`keep` lets the method leave its own work in `shared`, for further responses."""
-        draft = Draft(dataset, self.options.choices, shared)
-        if isinstance(self.method.instance, MarginalSelector):
-            record = self._one_by_one(draft, context)
-        else:
-            record = self._regression(finish(draft), context, keep)
-        if record.epsilon is None and self.epsilon == Settings.epsilon:
+        run = self.run
+        draft = Draft(dataset, run.only(Choices), Shared() if shared is None else shared)
+        posed = Samples(draft, run.recorded(), self.sets, more_to_come).posed_for(self.method)
+        record = record_of(posed, self.method, run, context)
+        if record.epsilon is None and run.epsilon == Settings.epsilon:
             return Result(record, None)  # the usual one may be given to a method that has none
-        return Result(record, self.epsilon or record.epsilon)
+        return Result(record, run.stated_epsilon or record.epsilon)
 
     def check(self, dataset: Dataset) -> None:
         """Raise what `answer` would raise about the data, without running the method."""
-        draft = Draft(dataset, self.options.choices)
-        if isinstance(self.method.instance, MarginalSelector):
-            measure(draft, self.method.name, self.method.traits.takes_counts)
-        else:
-            _ = finish(draft).problem
-
-    def _regression(self, draft: Draft, context: Context, keep: bool) -> Record:
-        draft.family.require_options(self.method.options)
-        sets, about_sets = self.matched.fitted(draft.columns.fitted_as)
-        problem = replace(draft.problem, sets=sets)
-        if keep:
-            problem = replace(problem, once=draft.shared.once)
-        found = run_selector(self.method, problem, context)
-        if isinstance(found, Fit):
-            association = found.association_pvalue
-        else:
-            association = association_pvalue(problem, context)
-            faint = faint_details(problem, association, context)
-            found = replace(found, details={**found.details, **faint})
-        return make_record(
-            found,
-            draft,
-            about_sets,
-            epsilon=own_epsilon(self.method, found),
-            settings=self._settings(draft.data, found, context),
-            association_pvalue=association,
-            set_tests=self._set_tests(problem, found),
-            doubts=[*find_doubts(draft, context), *found.doubts],
-        )
-
-    def _one_by_one(self, draft: Draft, context: Context) -> Record:
-        found, draft = run_marginal(self.method, draft, context)
-        data, settings = draft.data, self._settings(draft.data, found, context)
-        settings.pop("family", None)  # it only said that there are groups, as the case does
-        if draft.choices.transform is not None:  # which may have been chosen unasked
-            settings["transform"] = draft.choices.transform
-        return Record(
-            names=data.names,
-            n=len(data.x),
-            fitted_as=np.arange(len(data.names)),
-            found=found,
-            epsilon=own_epsilon(self.method, found),
-            min_correlations=[np.nan] * len(found.sets),
-            doubts=found.doubts,
-            notes=(*data.warnings, *draft.notes, *found.notes),
-            settings=settings,
-            loci=data.loci,
-            given_as=given_columns(data),
-        )
-
-    def _settings(self, finished: Dataset, found: Selection, context: Context) -> dict[str, Any]:
-        return {
-            "data": dict(finished.settings),
-            **method_settings(self.method, isinstance(self.options.method, str)),
-            **self.options.recorded(finished),
-            **(found.settings if isinstance(found, Fit) else {}),
-            "seed": context.seed,
-            "versions": versions() | self.method.version() | dict(found.versions),
-        }
-
-    def _set_tests(self, problem: Problem, found: Selection) -> list[SetTest]:
-        return [
-            SetTest(
-                name,
-                len(self.matched.columns[name]),
-                **{k: float(v[i]) for k, v in found.set_tests.items()},
-            )
-            for i, name in enumerate(problem.sets)
-        ]
+        Samples(Draft(dataset, self.run.only(Choices))).posed_for(self.method)

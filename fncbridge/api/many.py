@@ -1,61 +1,62 @@
 """`select_many`: many responses on one X, sharing all the work that needs no response."""
 
-import inspect
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
-from fncbridge.api.job import Request
-from fncbridge.api.options import SelectOptions
+from fncbridge.api.job import Job, responses_of
 from fncbridge.api.request import announce
-from fncbridge.api.selecting import select
 from fncbridge.data.dataset import Dataset
+from fncbridge.data.several import Responses
 from fncbridge.errors import FncError, InputError
 from fncbridge.preparing.draft import Shared
 from fncbridge.results.many import Results
 from fncbridge.results.result import Result
-from fncbridge.runtime.context import Context
-from fncbridge.settings import UNSTATED_EPSILON
+from fncbridge.runs import UNSTATED_EPSILON, Run, taking
+from fncbridge.runtime.context import Context, running
 
 
+@taking(Run)
 def select_many(
     X: Any, Y: Any = None, epsilon: float = UNSTATED_EPSILON, **options: Any
 ) -> Results:
     """What `select` gives for each of several responses. One that fails does not stop the others.
 
+    The keywords are those of `select`. Each response loses only its own missing rows.
+
     Args:
         X: As for `select`, or what `read_responses` read from files.
         Y: A table with a response in each column, a mapping from names to responses, or names in X.
         epsilon: The share of each response's signals that may be missed.
-        options: The keywords of `select`. Each response loses only its own missing rows.
     """
-    inspect.signature(select).bind(X, Y, epsilon, **options)  # refuses a keyword that it lacks
-    given = SelectOptions.from_keywords({"epsilon": epsilon, **options})
-    request = Request.of(given)
-    data = given.responses(X, Y)
+    job = Job.of(Run(epsilon=epsilon, **options))
+    results = results_of(job, responses_of(job.run, X, Y))
+    announce(results.warnings)
+    return results
+
+
+def results_of(job: Job, data: Responses) -> Results:
     if not data.by_name:
         raise InputError("There is no response. Give Y, or name them with --response.")
     if len(data.by_name) > 1 and data.roles.event is not None:
         raise InputError("Each censored time has its own --event. Give one response at a time.")
-    request = request.for_columns(data.predictors.names)
+    run, job = job.run, job.for_columns(data.predictors.names)
     failed: dict[str, str] = {}
     answers: dict[str, Result | str] = {}
-    with given.running() as context:
+    with running(run.seed, run.jobs, run.progress, run.scheduler) as context:
         for datasets in data.alike(failed):
-            for name, answer in _answers(request, datasets, context):
+            for name, answer in _answers(job, datasets, context):
                 answers[name] = answer
                 context.report("Responses", len(answers), len(data.by_name))
     answers |= failed
-    results = Results({name: answers[name] for name in data.by_name})
-    announce(results.warnings)
-    return results
+    return Results({name: answers[name] for name in data.by_name})
 
 
 @dataclass(frozen=True)
 class _Group:
     """Responses that have the same rows."""
 
-    request: Request
+    job: Job
     datasets: dict[str, Dataset]
     shared: Shared
     context: Context
@@ -63,16 +64,16 @@ class _Group:
     def answer(self, name: str) -> tuple[str, Result | str]:
         try:
             dataset = self.datasets[name]
-            return name, self.request.answer(dataset, self.shared, self.context, keep=True)
+            return name, self.job.answer(dataset, self.context, self.shared, more_to_come=True)
         except FncError as error:
             return name, str(error)
 
 
 def _answers(
-    request: Request, datasets: dict[str, Dataset], context: Context
+    job: Job, datasets: dict[str, Dataset], context: Context
 ) -> Iterator[tuple[str, Result | str]]:
     # The first does the shared work with every worker; after that, each has responses of its own.
-    group, names = _Group(request, datasets, Shared(), context), list(datasets)
+    group, names = _Group(job, datasets, Shared(), context), list(datasets)
     yield from map(group.answer, names[:1])
     if rest := names[1:]:
         yield from context.distribute(_Group.answer, replace(group, context=context.alone()), rest)

@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from fncbridge.contracts import MarginalSelector, Selection, Selector
+from fncbridge.contracts import Measurements, Selector
 from fncbridge.errors import FncNote, FncWarning, InputError
 from fncbridge.registry import Part, Traits, create, find, methods_taking
 from fncbridge.runtime.options import REQUIRED, defaults, keyword
@@ -22,7 +22,7 @@ def make_method(method: object, options: Options, stated: Mapping[str, Any]) -> 
     accepted, own = takes(method), {keyword(k): v for k, v in (options or {}).items()}
     for name in stated:
         # Any method may turn out to have lists at other epsilons, unless it says that it has none.
-        if name not in accepted and not (name == "epsilon" and _may_have_epsilon(method)):
+        if name not in accepted and not (name == "epsilon" and traits_of(method).has_epsilon):
             raise InputError(_does_not_apply(name, method))
         if name in own:
             raise InputError(f"{name} is given twice: by itself, and among the method's options.")
@@ -30,26 +30,19 @@ def make_method(method: object, options: Options, stated: Mapping[str, Any]) -> 
     return create("selector", method, {k: v for k, v in shared.items() if k in accepted} | own)
 
 
-def own_epsilon(part: Part[Selector], found: Selection) -> float | None:
-    """That of the list which a method returned; None if it has no lists at others."""
-    own: float | None = part.options.get("epsilon", part.traits.epsilon)
-    return own if found.at else None
+def traits_of(method: object) -> Traits:
+    """Of a method by its name, or as an object."""
+    return Traits.of(find("selector", method).factory if isinstance(method, str) else method)
 
 
 def is_marginal(method: object) -> bool:
-    """Whether a method, by its name or as an object, looks at each variable alone."""
-    made_by = find("selector", method).factory if isinstance(method, str) else method
-    return isinstance(made_by, MarginalSelector)
+    """Whether a method looks at each variable alone."""
+    return Measurements in traits_of(method).needs
 
 
 def require_weights(part: Part[Selector], weights: object) -> None:
     if weights is not None and not part.traits.takes_weights:
         raise InputError(f"The method {part.name!r} takes no prior weights. Use posterior.")
-
-
-def _may_have_epsilon(method: object) -> bool:
-    made_by = find("selector", method).factory if isinstance(method, str) else method
-    return Traits.of(made_by).has_epsilon
 
 
 def _does_not_apply(name: str, method: object) -> str:
@@ -80,4 +73,4 @@ def method_settings(part: Part[Selector], named: bool) -> dict[str, Any]:
 def announce(messages: Iterable[str]) -> None:
     """Raise a result's warnings at the line that asked for it."""
     for message in messages:
-        warnings.warn(message, FncNote if isinstance(message, Note) else FncWarning, stacklevel=3)
+        warnings.warn(message, FncNote if isinstance(message, Note) else FncWarning, stacklevel=4)

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from typing import Any
 
 import click
@@ -6,11 +7,10 @@ from fncbridge import clikit
 from fncbridge.cli import rule_options
 from fncbridge.cli.advice import AdvisingCommand, only_checking
 from fncbridge.clikit.bundles import bundled
-from fncbridge.clikit.inputs import FORMAT_OPTIONS, weights_option
+from fncbridge.clikit.inputs import FORMAT_OPTIONS
 from fncbridge.errors import InputError
-from fncbridge.registry import Kind
+from fncbridge.runs import Screening
 from fncbridge.runtime.options import parse_pairs
-from fncbridge.settings import DEFAULT_METHOD, Settings
 
 _COLUMNS = {
     "z": "z-scores",
@@ -34,36 +34,10 @@ _COLUMNS = {
 )
 @click.option("--id", "id_name", metavar="NAME", help="The column of variable names.")
 @click.option(
-    "--sided",
-    type=click.Choice(["two", "greater", "less"]),
-    default="two",
-    show_default=True,
-    help="The direction in which a signal moves z.",
-)
-@click.option(
     "--where", multiple=True, metavar="COLUMN=VALUE", help="Only these rows, as in TEST=ADD."
 )
-@click.option("--region", metavar="CHR:FROM-TO", help="Only these positions.")
-@click.option(
-    "--method",
-    default=DEFAULT_METHOD,
-    metavar="NAME",
-    help="differential, to ask which variables differ; posterior, to fine-map.",
-)
-@click.option("--ld", metavar="FILE", help="Genotypes of a panel, or their correlations.")
-@click.option("--ld-samples", metavar="M|own", help="How many samples an --ld matrix is from.")
-@click.option("--n", type=int, help="The study's size, to fine-map. [default: from the table]")
-@weights_option
-@click.option("--null", "null_file", metavar="FILE", help="Your own null draws, of the same kind.")
-@click.option(
-    "--missing",
-    type=click.Choice(["error", "drop"]),
-    default="error",
-    help="Stop at a missing statistic (default), or set it aside.",
-)
-@rule_options.epsilon_option
-@rule_options.method_options("min_fold", "signals")
-@rule_options.setting_options((*rule_options.RULE, "min_effect"), calibrator="independent")
+@rule_options.run_flags(Screening)
+@rule_options.method_flags("min_fold", "signals")
 @bundled("file_format", dict, FORMAT_OPTIONS)
 @clikit.output_options(plot=True, report=True)
 @clikit.run_options
@@ -71,16 +45,10 @@ def screen(
     file: str,
     named: dict[str, str],
     id_name: str | None,
-    null_file: str | None,
     where: tuple[str, ...],
-    file_format: dict[str, Any],
     output: clikit.Output,
     epsilons: list[float] | None,
-    pairs: tuple[str, ...],
-    stated: dict[str, Any],
-    jobs: int | None,
-    ld_samples: str | None,
-    **rest: Any,
+    **values: Any,
 ) -> None:
     """Select among z-scores or p-values that you already have.
 
@@ -96,37 +64,18 @@ def screen(
       fncbridge screen gwas.tsv.gz --p P_BOLT --id SNP --null permutations.npy
       fncbridge screen gwas.tsv.gz --method posterior --ld panel.bed --region 7:4900000-5100000
     """
-    from fncbridge.api.screen_options import ScreenOptions
-    from fncbridge.api.screening import check_screen, run_screen
+    from fncbridge.api.screening import pose, screened
 
     epsilons = rule_options.checked(epsilons)
-    if epsilons:
-        stated = stated | {"epsilon": epsilons[0]}
-    chosen = {"calibrator": "independent", "s_estimator": Settings.s_estimator} | stated
-    parts: dict[Kind, str] = {"selector": rest["method"]}
-    if rest["method"] == DEFAULT_METHOD:
-        parts = {"calibrator": chosen["calibrator"], "s_estimator": chosen["s_estimator"]}
-    chosen |= rule_options.routed(pairs, parts)
-    method_options = chosen.pop("method_options", None)
-    options = ScreenOptions(
-        kind="z",
-        columns=named if id_name is None else named | {"id": id_name},
-        where=_conditions(where),
-        file_format=file_format,
-        names=None,
-        method_options=method_options,
-        null=null_file,
-        ld_samples=_number_if_digits(ld_samples),
-        settings=Settings(**chosen),
-        spelled_out=frozenset(stated),
-        **rest,
-    )
-    output.check([file, *filter(None, [null_file, options.ld, options.prior_weights])])
+    columns = named if id_name is None else named | {"id": id_name}
+    values |= {"columns": columns, "where": _conditions(where)}
+    run = rule_options.described(Screening, epsilons, **values)
+    output.check([file, *filter(None, [run.null, run.ld, run.prior_weights])])
     if only_checking():
-        check_screen(file, options)
+        pose(file, run)
         return
     with clikit.progress_display() as progress:
-        result = run_screen(file, options, jobs, progress)
+        result = screened(file, replace(run, progress=progress))
     output.deliver(result.presentation(also=epsilons[1:]))
 
 
@@ -135,7 +84,3 @@ def _conditions(where: tuple[str, ...]) -> dict[str, str]:
     if len(conditions) < len(where):
         raise InputError("--where names a column twice. Tests are never pooled: choose one value.")
     return conditions
-
-
-def _number_if_digits(typed: str | None) -> Any:
-    return int(typed) if typed is not None and typed.isdecimal() else typed

@@ -5,7 +5,7 @@ import click
 
 from fncbridge import clikit
 from fncbridge.clikit.bundles import Decorator
-from fncbridge.clikit.inputs import outliers_option, transform_option
+from fncbridge.clikit.flags import flags
 from fncbridge.clikit.outputs import format_by_name, tell
 from fncbridge.errors import InputError
 from fncbridge.runtime.text import listing
@@ -43,8 +43,7 @@ def _choice(name: str, choices: list[str], help: str) -> Decorator:
 @_choice("--sizes", ["equal", "mixed"], "Mixed: from 1 to 3 times the effect.")
 @_choice("--signs", ["positive", "mixed"], "The signs of the signals.")
 @_choice("--noise", ["normal", "t3", "skewed", "wild"], "t3: heavy tails; wild: one typo.")
-@transform_option
-@outliers_option
+@flags("transform", "outliers")
 @_choice("--family", ["gaussian", "binomial"], "binomial: cases and controls, by log odds.")
 @click.option("--case-share", type=float, default=0.5, show_default=True, help="For binomial.")
 @click.option("--rows", metavar="FILE", help="Save each replication here; go on if it exists.")

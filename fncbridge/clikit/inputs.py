@@ -5,16 +5,16 @@ from __future__ import annotations
 import os
 import warnings
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, get_args
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from fncbridge.clikit.bundles import Decorator, bundled, stacked
+from fncbridge.clikit.bundles import Decorator, bundled
+from fncbridge.clikit.flags import flags
 from fncbridge.clikit.outputs import tell
 from fncbridge.errors import FncWarning, InputError
 from fncbridge.runtime.options import parse_pairs
 from fncbridge.runtime.text import listing
-from fncbridge.settings import Outliers, Transform
 
 if TYPE_CHECKING:
     from fncbridge.data.dataset import Dataset
@@ -114,47 +114,8 @@ class DataSource:
         return self.path
 
 
-family_options: Decorator = stacked(
-    [
-        click.option(
-            "--family",
-            type=click.Choice(["gaussian", "binomial"]),
-            default="gaussian",
-            help="binomial: a logistic fit, for cases and controls.",
-        ),
-        click.option(
-            "--case", metavar="VALUE", help="The value that marks a case or event. [detected]"
-        ),
-    ]
-)
-
-
-transform_option: Decorator = click.option(
-    "--transform",
-    type=click.Choice(get_args(Transform)),
-    help="For the predictors: counts for sequencing reads, log for intensities, clr for shares.",
-)
-outliers_option: Decorator = click.option(
-    "--outliers",
-    type=click.Choice(get_args(Outliers)),
-    default="keep",
-    help="tame: give skewed noise and wild values in the response a normal shape.",
-)
-weights_option: Decorator = click.option(
-    "--prior-weights", metavar="FILE", help="For the posterior: a name and a weight on each line."
-)
-design_options: Decorator = stacked(
-    [
-        transform_option,
-        outliers_option,
-        click.option(
-            "--kinship",
-            metavar="FILE|predictors",
-            help="Allow for related samples, by this matrix or by the predictors' own.",
-        ),
-        weights_option,
-    ]
-)
+family_options: Decorator = flags("family", "case")
+design_options: Decorator = flags("transform", "outliers", "kinship", "prior_weights")
 
 
 def data_options(file: Decorator | None = None) -> Decorator:

@@ -22,15 +22,16 @@ from fncbridge.preparing.count_signs import is_plainly_counts, looks_like_counts
 from fncbridge.preparing.draft import Draft
 from fncbridge.preparing.reads import counts_for_marginal
 from fncbridge.preparing.transforms import transform_predictors
+from fncbridge.registry import Traits
 from fncbridge.runtime.text import Note, counted, listing
 
 _FOR_COUNTS = ("counts", "log-cpm", "clr")
 
 
-def measure(draft: Draft, method: str, takes_counts: bool) -> tuple[Draft, Measurements]:
+def measure(draft: Draft, method: str, traits: Traits) -> tuple[Draft, Measurements]:
     """The draft has the notes on what was done, and among its choices the transform used."""
     _refuse_what_has_no_meaning(draft, method)
-    if takes_counts and draft.choices.transform is None:
+    if traits.takes_counts and draft.choices.transform is None:
         draft = _with_counts_recognised(draft)
     transform = None if draft.choices.transform == "none" else draft.choices.transform
     counts = transform in _FOR_COUNTS or (not transform and looks_like_counts(draft.data.x))

@@ -1,7 +1,7 @@
 """All that a method leaves behind, from which its result at any epsilon follows."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -9,10 +9,8 @@ import numpy as np
 import pandas as pd
 
 from fncbridge.contracts import Doubt, Selection
-from fncbridge.data.dataset import Dataset, given_name
 from fncbridge.fnc.fit import Fit
-from fncbridge.preparing.copies import by_column, expand
-from fncbridge.preparing.draft import Draft
+from fncbridge.preparing.copies import expand
 from fncbridge.results.locus import Locus
 from fncbridge.runtime.arrays import Floats, Ints
 
@@ -122,54 +120,6 @@ class Record:
         """For these of the user's columns, the estimated FNP of the list that ends with each."""
         ranks, fnp = self.ranks[columns], self.found.fnp
         return np.full(len(ranks), np.nan) if fnp is None else np.where(ranks, fnp[ranks], np.nan)
-
-
-def make_record(found: Selection, draft: Draft, notes: Sequence[str], **rest: Any) -> Record:
-    """`rest` are further fields of the record."""
-    steady = found.steady_notes if isinstance(found, Fit) else found.notes
-    correlations = (np.corrcoef(draft.columns.x[:, each.members].T) for each in found.sets)
-    return Record(
-        names=draft.data.names,
-        n=len(draft.data.x),
-        fitted_as=draft.columns.fitted_as,
-        found=replace(
-            found,
-            columns=_of_the_user(found, draft),
-            details={**found.details, **draft.details},
-        ),
-        min_correlations=[float(np.abs(within).min()) for within in correlations],
-        notes=(*draft.warnings, *notes, *steady),
-        loci=draft.data.loci,
-        given_as=given_columns(draft.data),
-        locus=_locus(found, draft),
-        **rest,
-    )
-
-
-def given_columns(data: Dataset) -> dict[str, str]:
-    levels = [] if data.indicators is None else np.flatnonzero(data.indicators).tolist()
-    return {data.names[column]: given_name(data, column) for column in levels}
-
-
-def _locus(found: Selection, draft: Draft) -> Locus | None:
-    loci = draft.data.loci
-    if "inclusion" not in found.columns or loci is None or loci["chromosome"].nunique() != 1:
-        return None
-    problem = draft.problem
-    left = draft.fitted_family.residuals(problem, problem.y[None])[0]
-    return Locus.of_data(problem.x, left, draft.columns.fitted_as)
-
-
-def _of_the_user(found: Selection, draft: Draft) -> dict[str, Floats]:
-    strongest = found.selected if found.ranking is None else found.ranking
-    fitted = draft.family.effects(found.columns, strongest, draft.data, draft.sample_columns)
-    columns = {name: by_column(values, draft.columns.fitted_as) for name, values in fitted.items()}
-    columns = in_user_units(columns, draft.columns.scale)
-    if draft.family.ratio:
-        with np.errstate(over="ignore"):
-            for log in filter(columns.__contains__, RATIO_ENDINGS):
-                columns[draft.family.ratio + RATIO_ENDINGS[log]] = np.exp(columns[log])
-    return columns
 
 
 def in_user_units(columns: dict[str, Floats], scale: Floats) -> dict[str, Floats]:

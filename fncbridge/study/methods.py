@@ -2,31 +2,30 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any, cast
 
 import numpy as np
 
-from fncbridge.api.answers import run_marginal, run_selector
-from fncbridge.api.options import SelectOptions
-from fncbridge.api.request import is_marginal, takes
-from fncbridge.contracts import Doubt, Family, MarginalSelector, Selection, Selector
-from fncbridge.data.cell_rules import CellRules
+from fncbridge.api.from_samples import FromSamples, OneByOne, Samples
+from fncbridge.api.job import dataset_of
+from fncbridge.api.path import answer_to
+from fncbridge.api.request import is_marginal, takes, traits_of
+from fncbridge.contracts import Doubt, Problem, Selector
 from fncbridge.data.dataset import Missing
-from fncbridge.data.sample_roles import SampleRoles
 from fncbridge.errors import FncError, InputError, PluginError, UnavailableError, describe
 from fncbridge.lasso.compiled import stopwatch
 from fncbridge.preparing.copies import expand
 from fncbridge.preparing.doubts import lead
-from fncbridge.preparing.draft import Choices, Draft
-from fncbridge.preparing.measurements import measure
-from fncbridge.preparing.steps import find_doubts, finish
+from fncbridge.preparing.draft import Draft
+from fncbridge.preparing.steps import find_doubts
 from fncbridge.reading.table import Table
-from fncbridge.registry import Part, Traits, create, find
+from fncbridge.registry import Part, create, find
+from fncbridge.runs import Run, options_of, taking
 from fncbridge.runtime.arrays import Ints
 from fncbridge.runtime.context import Context, Progress, running
 from fncbridge.runtime.options import REQUIRED, keyword, parse_pairs, share, whole
-from fncbridge.settings import DEFAULT_METHOD, Outliers, Settings, Transform
+from fncbridge.settings import DEFAULT_METHOD, Choices, Settings
 
 Methods = str | Selector | Sequence[str | Selector]
 
@@ -100,9 +99,7 @@ class Outcome:
     """Why it failed; None if it did not."""
 
 
-def _takes_counts(method: object) -> bool:
-    made_by = find("selector", method).factory if isinstance(method, str) else method
-    return Traits.of(made_by).takes_counts
+_ABOUT_THE_DATA = [name for name, each in options_of(Run).items() if each.metadata["recorded"]]
 
 
 class Bench:
@@ -118,47 +115,34 @@ class Bench:
         problem_names: The names of those columns.
     """
 
+    @taking(Run, only=_ABOUT_THE_DATA)
     def __init__(
         self, X: Any, y: Any = None, adjust: Any = None, missing: Missing = "error",
-        *, family: Family = "gaussian", case: object = None,
-        transform: Transform | None = None, outliers: Outliers = "keep",
-        related_by: Any = None, kinship: Any = None, event: Any = None, prior_weights: Any = None,
-        methods: Methods | None = None,
+        *, methods: Methods | None = None, **options: Any,
     ) -> None:  # fmt: skip
         named = [method.choice for method in parse_methods(methods or DEFAULT_METHOD)]
         regressions = [choice for choice in named if not is_marginal(choice)]
-        options = SelectOptions(
-            method=(regressions or named)[0],
-            choices=Choices(
-                family=family,
-                case=case,
-                transform=transform,
-                outliers=outliers,
-                prior_weights=prior_weights,
-            ),
-            roles=SampleRoles(related_by=related_by, event=event, kinship=kinship),
-            adjust=adjust,
-            rules=CellRules(missing=missing),
-        )
-        dataset = options.dataset(X, y)
-        self._draft, doubts = Draft(dataset, options.choices), list[Doubt]()
+        # What is said of the data is what holds for the most demanding of the methods.
+        strictest = regressions or sorted(named, key=lambda each: traits_of(each).takes_counts)
+        run = Run(method=strictest[0], adjust=adjust, missing=missing, **options)
+        dataset, doubts = dataset_of(run, X, y), list[Doubt]()
+        self._samples = Samples(Draft(dataset, run.only(Choices)), run.recorded())
+        posed: FromSamples
         if regressions:
             with running(jobs=1) as context:
-                draft = finish(self._draft)
-                self.problem, doubts = draft.problem, find_doubts(draft, context)
-            self._fitted_as, self.problem_names = draft.columns.fitted_as, list(self.problem.names)
-            warnings = draft.warnings
+                posed = self._samples.regression
+                doubts = find_doubts(posed.draft, context)
+            self.problem: Problem = posed.given
+            self.problem_names = list(self.problem.names)
         else:
-            draft = measure(self._draft, str(named[0]), all(map(_takes_counts, named)))[0]
-            warnings = (*draft.data.warnings, *draft.notes)
+            posed = OneByOne(self._samples, str(named[0]), traits_of(run.method))
         self.doubts = [doubt.kind for doubt in doubts]
         """The assumptions that the data fail. The first of `warnings` explains them."""
-        self.warnings = [*filter(None, [lead(doubts)]), *warnings]
+        self.warnings = [*filter(None, [lead(doubts)]), *posed.notes()]
         """Every warning and note about the data."""
-        self._family = draft.family
-        self.n = len(draft.data.x)
+        self.n = len(posed.draft.data.x)
         """The number of samples used."""
-        self.choices = options.recorded(draft.data)
+        self.choices = posed.choices
         """Those of `settings` that are arguments of `select`, and not of `read_data`."""
         self.names, self.settings = dataset.names, {**dataset.settings, **self.choices}
 
@@ -205,20 +189,13 @@ class Bench:
         context.report(label, 0, 1)
         try:
             with stopwatch() as elapsed:  # or the first method would pay for the others' start
-                selection, selected = self._select(part, context)
+                posed = self._samples.posed_for(part)
+                found = answer_to(posed, part, context)
         except (FncError, MemoryError) as error:
             return Outcome(label, error=describe(error))
-        notes = (*filter(None, [lead(selection.doubts)]), *selection.notes)
-        if self._draft.choices.prior_weights is not None and not part.traits.takes_weights:
+        own = [note for note in posed.draft.notes if note not in self.warnings]
+        notes = (*filter(None, [lead(found.doubts)]), *own, *found.notes)
+        if posed.draft.choices.prior_weights is not None and not part.traits.takes_weights:
             notes = (*notes, "It takes no prior weights.")
+        selected = expand(posed.fitted_as, found.selected)
         return Outcome(label, selected, elapsed(), notes, part.options)
-
-    def _select(self, part: Part[Selector], context: Context) -> tuple[Selection, Ints]:
-        """A method's answer, and its list in the user's columns."""
-        if isinstance(part.instance, MarginalSelector):
-            found, draft = run_marginal(part, self._draft, context)
-            own = [note for note in draft.notes if note not in self.warnings]
-            return replace(found, notes=(*own, *found.notes)), found.selected
-        self._family.require_options(part.options)
-        found = run_selector(part, self.problem, context)
-        return found, expand(self._fitted_as, found.selected)

@@ -6,31 +6,31 @@ import logging
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
-from functools import cache, partial
 from typing import Any
 
 import numpy as np
 from joblib import Parallel, delayed
 
-from fncbridge.api.answers import run_marginal, run_selector
+from fncbridge.api.from_samples import Samples
+from fncbridge.api.path import answer_to
 from fncbridge.api.request import is_marginal
-from fncbridge.contracts import MarginalSelector, Selector
+from fncbridge.contracts import Selector
 from fncbridge.data.dataset import Dataset
 from fncbridge.data.objects import as_dataset
 from fncbridge.errors import InputError
 from fncbridge.families.choice import family_named
 from fncbridge.preparing.copies import expand
-from fncbridge.preparing.draft import Choices, Draft
-from fncbridge.preparing.steps import finish
+from fncbridge.preparing.draft import Draft
 from fncbridge.preparing.transforms import transform_predictors
 from fncbridge.registry import Part
 from fncbridge.report.serialising import strict
+from fncbridge.runs import Run
 from fncbridge.runtime.blas import single_threaded_blas
 from fncbridge.runtime.context import Context, Progress, running
 from fncbridge.runtime.files import FilePath
 from fncbridge.runtime.options import one_of, share, whole
 from fncbridge.runtime.text import listing
-from fncbridge.settings import Outliers, Transform
+from fncbridge.settings import Choices, Outliers, Transform
 from fncbridge.study import journal
 from fncbridge.study.configuration import configuration
 from fncbridge.study.designs import Scenario, generate
@@ -112,8 +112,7 @@ def simulate(
                 if not (linear and name in ("family", "case_share"))
                 and not (name == "plant" and scenarios[0].plant == Scenario.plant)
             },
-            **({} if transform is None else {"transform": transform}),
-            **({} if outliers == "keep" else {"outliers": outliers}),
+            **Run(transform=transform, outliers=outliers).recorded(),
             "own_data": own and _fingerprint(own),
             "epsilon": epsilons,
             "methods": [method.label for method in parsed],
@@ -287,17 +286,10 @@ def _replicate(plan: _Plan, task: Task) -> tuple[Task, list[Row]]:
         data = generate(scenario, plan.seed, replication, plan.own)
         dataset = plan.own or as_dataset(data.x, None)
         dataset = replace(dataset, x=data.x, y=data.y, labels=(), status=None, groups=None)
-        draft = Draft(dataset, plan.choices)
-        finished = cache(partial(finish, draft))
+        samples = Samples(Draft(dataset, plan.choices))
         for label, contender in plan.contenders[index].items():
-            if isinstance(contender.part.instance, MarginalSelector):
-                found, fitted_as = (
-                    run_marginal(contender.part, draft, context)[0],
-                    np.arange(scenario.p),
-                )
-            else:
-                found = run_selector(contender.part, finished().problem, context)
-                fitted_as = finished().columns.fitted_as
+            posed = samples.posed_for(contender.part)
+            found = answer_to(posed, contender.part, context)
             selections: dict[float | None, Any] = {None: found.selected}
             if found.at is not None:
                 selections = {epsilon: found.at(epsilon) for epsilon in contender.epsilons}
@@ -309,7 +301,7 @@ def _replicate(plan: _Plan, task: Task) -> tuple[Task, list[Row]]:
                         "method": label,
                         "epsilon": epsilon,
                         "s_hat": found.s_hat,
-                        **asdict(score(expand(fitted_as, selected), data.truth)),
+                        **asdict(score(expand(posed.fitted_as, selected), data.truth)),
                     }
                 )
     return task, strict(rows)

@@ -1,8 +1,6 @@
 """Every option of `screen` is used or remarked on, and is in the call that repeats the run."""
 
-import inspect
 import json
-from dataclasses import fields
 
 import numpy as np
 import pandas as pd
@@ -10,10 +8,8 @@ import pytest
 from scipy.stats import norm
 
 import fncbridge
-from fncbridge.api.screen_options import ScreenOptions
 from fncbridge.contracts import Selection
 from fncbridge.fnc.s_estimators import Adaptive
-from fncbridge.settings import HELP
 from fncbridge_posterior.method import Posterior
 from support import FIELD
 
@@ -90,12 +86,6 @@ def test_the_call_of_a_saved_result_that_records_only_the_column_used(tmp_path, 
     assert_repeats(fncbridge.load_result(path))
 
 
-def test_every_argument_is_among_the_options():
-    arguments = set(inspect.signature(fncbridge.screen).parameters)
-    kept = {each.name for each in fields(ScreenOptions)} | set(HELP)
-    assert arguments - kept == {"statistics", "jobs", "progress"}
-
-
 def test_null_draws_of_the_whole_table_serve_a_region():
     table = pd.read_csv(TABLE, sep="\t")
     null = np.random.default_rng(0).standard_normal((50, len(table)))
@@ -164,7 +154,7 @@ def test_an_epsilon_among_the_methods_options_is_the_results():
     [
         (Z, {"where": {"a": "b"}}, "for a file"),
         (Z, {"ld": GENOTYPES, "ld_samples": 0, "method": "posterior"}, "at least 10"),
-        (Z, {"ld": GENOTYPES, "calibrator_options": {"a": 1}}, "not both"),
+        (Z, {"ld": GENOTYPES, "calibrator_options": {"a": 1}}, "takes no options"),
         (TABLE, {"kind": "p"}, "columns="),
         (TABLE, {"columns": {"pvalue": "P"}}, "'log10p'"),
         (TABLE, {"file_format": {"sep": ","}}, "'delimiter'"),

@@ -13,7 +13,6 @@ from sklearn.model_selection import KFold, cross_validate
 from sklearn.pipeline import make_pipeline
 
 import fncbridge
-from fncbridge.api.options import SelectOptions
 from fncbridge.data.dataset import in_rows
 from fncbridge.data.objects import as_dataset
 from fncbridge.data.read_options import ReadOptions
@@ -148,11 +147,8 @@ def test_what_is_no_file_and_no_frame_is_refused(study):
         fncbridge.read_data(study[0], "x1", decimal=",")
 
 
-@pytest.mark.parametrize(
-    ("door", "options"), [(fncbridge.select, SelectOptions), (fncbridge.read_data, ReadOptions)]
-)
-def test_an_options_object_has_each_keyword_of_its_door_with_its_default(door, options):
-    flat = {}
+def test_the_options_of_reading_are_the_keywords_of_read_data_with_their_defaults():
+    door, options, flat = fncbridge.read_data, ReadOptions, {}
     for field in dataclasses.fields(options):
         grouped = field.default_factory is not dataclasses.MISSING
         flat |= vars(field.default_factory()) if grouped else {field.name: field.default}

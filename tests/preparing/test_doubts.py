@@ -102,7 +102,7 @@ def test_doubts_are_saved_and_change_no_number(cli, tmp_path, monkeypatch):
     assert json.loads((tmp_path / "r.json").read_text())["doubts"] == ["skew", "outlier"]
     loaded = fncbridge.load_result(tmp_path / "r.json")
     assert str(loaded.at(0.3)).startswith("Doubt: ")
-    monkeypatch.setattr("fncbridge.api.job.find_doubts", lambda *_: ())
+    monkeypatch.setattr("fncbridge.api.from_samples.find_doubts", lambda *_: ())
     unchecked = fncbridge.select(fncbridge.read_data(OUTLIER, "y"))
     assert unchecked.doubts == []
     pd.testing.assert_frame_equal(loaded.to_frame(), unchecked.to_frame())
