@@ -1,7 +1,11 @@
+import gc
 import json
 import os
 from dataclasses import dataclass
 from pathlib import Path
+
+# Before NumPy is loaded. Idle BLAS threads spin, and take the cores that other tests need.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import numpy as np
 import pandas as pd
@@ -16,6 +20,7 @@ from support import DATA, sparse_problem
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")
 os.environ["MPLBACKEND"] = "Agg"
+gc.set_threshold(20_000)  # each full collection walks every library that any test has imported
 IN_DEBIAN = {"glmnet", "susieR", "bit64", "Matrix", "reticulate", "limma", "edgeR"}
 
 

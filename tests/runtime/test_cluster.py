@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from distributed import Client, LocalCluster
+from threadpoolctl import threadpool_limits
 
 import fncbridge
 from fncbridge.runtime import cluster as fnc_cluster
@@ -19,6 +20,13 @@ from fncbridge.study import simulate
 from support import PROGRAM, sparse_problem, wait_for_lines
 
 LOOPBACK = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": "127.0.0.1:0"}
+
+
+@pytest.fixture(autouse=True)
+def more_blas_threads_than_the_workers():
+    """As on a user's machine, where it must change no digit."""
+    with threadpool_limits(2, "blas"):
+        yield
 
 
 @pytest.fixture(scope="module")
