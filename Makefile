@@ -1,6 +1,8 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+# `make UV=uv` installs with uv, which is quicker than pip.
+INSTALL := $(if $(UV),$(UV) pip install --python $(BIN)/python,$(BIN)/pip install) --quiet
 
 .PHONY: demo test lint docs benchmark clean
 
@@ -8,7 +10,7 @@ demo: $(VENV)/.installed
 	$(BIN)/fncbridge select examples/example.csv --response y
 
 test: $(VENV)/.developing
-	$(BIN)/pytest -n auto --maxprocesses 4
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 
 lint: $(VENV)/.developing
 	$(BIN)/ruff check .
@@ -30,12 +32,12 @@ clean:
 $(VENV)/.installed: pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "fncbridge needs Python 3.11 or later: make PYTHON=python3.11")'
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/pip install --quiet --editable .
+	$(INSTALL) --editable .
 	@touch $@
 
 # rpy2 only where there is an R, and in the release that fits it. Without it the R tests skip.
 $(VENV)/.developing: $(VENV)/.installed
-	$(BIN)/pip install --quiet --editable ".[dev]"
+	$(INSTALL) --editable ".[dev]"
 	@rpy2=$$($(BIN)/python -m fncbridge_r.installation); \
-	[ -z "$$rpy2" ] || $(BIN)/pip install --quiet "$$rpy2" || echo "$$rpy2 did not install; see fncbridge doctor."
+	[ -z "$$rpy2" ] || $(INSTALL) "$$rpy2" || echo "$$rpy2 did not install; see fncbridge doctor."
 	@touch $@
