@@ -92,7 +92,7 @@ class _ForgivingCache(_Cache):  # type: ignore[misc]
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         # Numba's own way first prepares its whole compiler, which finished code has no use for.
         with suppress(Exception):  # a damaged file, or a Numba that is arranged otherwise
-            from numba.core.runtime import rtsys
+            from numba.core.runtime.nrt import rtsys
 
             rtsys.initialize(target_context)
             return self._load_overload(sig, target_context)
