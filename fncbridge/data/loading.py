@@ -2,7 +2,8 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -19,12 +20,10 @@ from fncbridge.data.roles import (
     as_spelled,
     assign_roles,
     find_among,
-    knows,
     split_names,
     unmarked,
     with_annotations,
 )
-from fncbridge.data.sample_roles import SampleRoles
 from fncbridge.data.samples import take_ids
 from fncbridge.data.several import Responses
 from fncbridge.data.shapes import wide, without_counters
@@ -32,7 +31,7 @@ from fncbridge.data.where import Where, samples_where
 from fncbridge.data.wrapped_names import chosen_family, unwrapped
 from fncbridge.errors import InputError, advised
 from fncbridge.reading.formats import read_table
-from fncbridge.reading.frames import as_table, stored_frame
+from fncbridge.reading.frames import stored_frame
 from fncbridge.reading.grid import Format, Wanted
 from fncbridge.reading.numbers import Decimal
 from fncbridge.reading.table import EVENT_OF, Table, plain
@@ -95,28 +94,7 @@ def read_data(
         sheet: The sheet, array, R object or layer to read, if the file has several; or the kind of
             column, such as "MaxLFQ Intensity", if each sample has several.
     """
-    given = ReadOptions(
-        path=path,
-        response_file=response_file,
-        covariate_file=covariate_file,
-        map_file=map_file,
-        id=id,
-        exclude=exclude,
-        adjust=adjust,
-        related_by=related_by,
-        event=event,
-        transpose=transpose,
-        missing=missing,
-        missing_codes=missing_codes,
-        categorical=categorical,
-        where=where,
-        delimiter=delimiter,
-        decimal=decimal,
-        encoding=encoding,
-        header=header,
-        skip_rows=skip_rows,
-        sheet=sheet,
-    )
+    given = ReadOptions(**{name: value for name, value in locals().items() if name != "response"})
     return _read(given, [] if response is None else [response], several=False).only()
 
 
@@ -137,62 +115,53 @@ def read_responses(
     return _read(ReadOptions(path=path, **options), names, several=True)
 
 
+@dataclass(frozen=True)
+class _Files:
+    """The tables on their way to a dataset. Each step of `_read` takes these and gives them."""
+
+    given: ReadOptions
+    """With one name in each item of `exclude` and `adjust`."""
+    tables: list[Table]
+    """In the order of `given.files`, so the data come first."""
+    responses: list[str]
+    spare: list[str]
+    """The columns that have a role and so are no IDs, as the files spell them."""
+    no_columns: list[str]
+    """What is excluded, and was in no file's header."""
+
+    @property
+    def needed(self) -> list[str]:
+        return [*self.spare, *(self.given.where or ())]
+
+
 def _read(given: ReadOptions, responses: list[str], *, several: bool) -> Responses:
-    form, files, id, transpose, missing = (
-        given.form, given.files, given.id, given.transpose, given.missing,
-    )  # fmt: skip
+    files = _opened(given, responses, several)
+    for step in (_name_samples, _pair_annotations, _pair_files, _keep_where):
+        files = step(files)
+    _require_not_set_aside(files)
+    return _with_roles(_default_covariates(_default_responses(files, several)))
+
+
+def _opened(given: ReadOptions, responses: list[str], several: bool) -> _Files:
+    form = given.form
     tables = [
         _table(file, key, form if key == "path" else form.shared(), _wanted(key, responses, given))
-        for key, file in files.items()
+        for key, file in given.files.items()
     ]
-    if id is not None and id != "V1" and not any(knows(table, id) for table in tables):
-        tables[-1].find(id, "--id")
+    if given.id is not None and given.id != "V1" and unknown_to(tables, [given.id]):
+        tables[-1].find(given.id, "--id")
     exclude, adjust = split_names(given.exclude, tables), split_names(given.adjust, tables)
     no_columns = unknown_to(tables, exclude)
-    if transpose:
-        tables[0] = _transpose(tables[0], exclude, id)
-    responses = split_names(responses, tables) or responses if several else responses
-    roles = SampleRoles(related_by=given.related_by, event=given.event)
-    if roles.event is None and any(knows(t, r + EVENT_OF) for t in tables for r in responses[:1]):
-        roles = replace(roles, event=responses[0] + EVENT_OF)
-    role_names, drop = roles.column_names, missing != "error"
-    spare = as_spelled([*map(unmarked, adjust), *responses, *role_names], tables)
-    data, *loose = _samples_by_variables(tables, exclude, no_columns, spare, given)
-    del tables
-    others: list[Table] = []
-    needed_names = [*spare, *(given.where or ())]
-    loose = [with_annotations(table, needed_names, id, drop=drop) for table in loose]
-    here = [n for n in needed_names if not any(t.matches(n) or n in (t.ids or ()) for t in loose)]
-    data = with_annotations(data, here, id, drop=drop)
-    for key, other in zip(list(files)[1:], loose, strict=True):
-        # The one column left in a file that must give something is that thing, and no ID.
-        needed = not (responses if key == "response_file" else adjust)
-        left = _unclaimed(other, spare)
-        no_ids = spare + left if needed and len(left) == 1 else spare
-        rows, data, other = pair_rows(data, other, no_ids, id, drop=drop, excluded=exclude)
-        data = data.rows(rows).noting(*other.notes)
-        _require_agreement(data, other)
-        others = [*(earlier.rows(rows) for earlier in others), other]
-    if given.where:
-        data, *others = samples_where([data, *others], given.where)
-    _require_not_set_aside([data, *others], responses, adjust, given)
-    if "response_file" in files:
-        responses = responses or _candidates(others[0], [*spare, *(given.where or ())], several)
-    if "covariate_file" in files and not adjust:
-        adjust = _unclaimed(others[-1], [*spare, *as_spelled(responses, others)])
-        if adjust:
-            note = Note(f"The covariates are {listing(adjust, 12)}, from {others[-1].source}.")
-            data = data.noting(note)
-    settings = replace(given, exclude=exclude, event=roles.event).recorded()
-    alike = other_responses(data, as_spelled(responses, [data, *others]))
-    data, by_name, covariates = assign_roles(data, others, responses, adjust, role_names)
-    data = _with_coded_roles(without_counters(data), role_names, given.rules.codes)
-    if given.map_file is not None:
-        data = with_map(data, os.fspath(given.map_file))
-    alike = [name for name in alike if name in data.names and name not in given.rules.categorical]
-    return Responses.of(
-        data, by_name, covariates, given.rules, settings, roles=roles, other_responses=alike
-    )
+    if given.transpose:
+        tables[0] = _transpose(tables[0], exclude, given.id)
+    if several:
+        responses = split_names(responses, tables) or responses
+    event = given.event
+    if event is None and responses and not unknown_to(tables, [responses[0] + EVENT_OF]):
+        event = responses[0] + EVENT_OF
+    given = replace(given, exclude=exclude, adjust=adjust, event=event)
+    spare = as_spelled([*map(unmarked, adjust), *responses, *given.roles.column_names], tables)
+    return _Files(given, tables, responses, spare, no_columns)
 
 
 def _table(given: Readable, argument: str, form: Format, wanted: Wanted) -> Table:
@@ -203,10 +172,7 @@ def _table(given: Readable, argument: str, form: Format, wanted: Wanted) -> Tabl
             f"{argument} must be a file or a data frame, not {type(given).__name__}. Give arrays "
             "and other objects to select itself."
         )
-    source = "the data frame" if argument == "path" else argument
-    if given.index.name is not None and given.index.name == wanted.id_name:
-        return replace(as_table(given.reset_index(), source), ids=None)
-    return stored_frame(given, source)
+    return stored_frame(given, "the data frame" if argument == "path" else argument, wanted.id_name)
 
 
 def _wanted(file: str, responses: list[str], given: ReadOptions) -> Wanted:
@@ -232,19 +198,18 @@ def _wanted(file: str, responses: list[str], given: ReadOptions) -> Wanted:
     )
 
 
-def _samples_by_variables(
-    tables: list[Table], exclude: list[str], no_columns: list[str], spare: list[str],
-    given: ReadOptions,
-) -> list[Table]:  # fmt: skip
-    """With their IDs, and without what is excluded. No file had `no_columns` in its header."""
-    unwanted, samples = as_spelled(exclude, tables), unknown_to(tables, no_columns)
+def _name_samples(files: _Files) -> _Files:
+    """Each table becomes samples by variables, with its IDs and without what is excluded."""
+    given, tables, spare = files.given, files.tables, files.spare
+    unwanted, samples = as_spelled(given.exclude, tables), unknown_to(tables, files.no_columns)
     tables = [wide(without_columns(table, unwanted), given.id) for table in tables]
     # A long table has its variables as columns only now.
     unwanted, samples = as_spelled(samples, tables), unknown_to(tables, samples)
     data, *others = (take_ids(without_columns(t, unwanted), given.id, spare) for t in tables)
     if samples and others and (families := wrapped_ids(data, others[0], spare, given.id)):
         data, samples = without_wrapped(data, families, samples, spare)
-    return without_samples([_as_samples(data, others, spare, given), *others], samples, spare)
+    data = _as_samples(data, others, spare, given)
+    return replace(files, tables=without_samples([data, *others], samples, spare))
 
 
 def _as_samples(data: Table, others: list[Table], spare: list[str], given: ReadOptions) -> Table:
@@ -259,19 +224,48 @@ def _as_samples(data: Table, others: list[Table], spare: list[str], given: ReadO
     return data
 
 
-def _require_not_set_aside(
-    tables: list[Table], responses: list[str], adjust: list[str], given: ReadOptions
-) -> None:
+def _pair_annotations(files: _Files) -> _Files:
+    """The data's own are looked in only for what no other file has."""
+    given, needed = files.given, files.needed
+    keep = partial(with_annotations, id_name=given.id, drop=given.missing != "error")
+    others = [keep(table, needed) for table in files.tables[1:]]
+    lacking = [n for n in needed if not any(t.matches(n) or n in (t.ids or ()) for t in others)]
+    return replace(files, tables=[keep(files.tables[0], lacking), *others])
+
+
+def _pair_files(files: _Files) -> _Files:
+    given, data, paired = files.given, files.tables[0], list[Table]()
+    for key, other in zip(list(given.files)[1:], files.tables[1:], strict=True):
+        # The one column left in a file that must give something is that thing, and no ID.
+        must_give = not (files.responses if key == "response_file" else given.adjust)
+        left = _unclaimed(other, files.spare)
+        no_ids = files.spare + left if must_give and len(left) == 1 else files.spare
+        rows, data, other = pair_rows(
+            data, other, no_ids, given.id, drop=given.missing != "error", excluded=given.exclude
+        )
+        data = data.rows(rows).noting(*other.notes)
+        _require_agreement(data, other)
+        paired = [*(earlier.rows(rows) for earlier in paired), other]
+    return replace(files, tables=[data, *paired])
+
+
+def _keep_where(files: _Files) -> _Files:
+    where = files.given.where
+    return replace(files, tables=samples_where(files.tables, where)) if where else files
+
+
+def _require_not_set_aside(files: _Files) -> None:
     """A column that --exclude or --where took away cannot be given a role."""
-    aside = tuple(each for table in tables for each in table.set_aside)
+    given, tables, adjust = files.given, files.tables, files.given.adjust
+    aside = [each for table in tables for each in table.set_aside]
     categorical = split_names(given.categorical, tables)
-    for name in (*responses, *adjust, *categorical):
+    for name in (*files.responses, *adjust, *categorical):
         gone = aside and unknown_to(tables, [unmarked(name)])
-        if not (gone and (found := find_among(aside, unmarked(name), first=True))):
+        if not (gone and (column := find_among(aside, unmarked(name), first=True))):
             continue
-        settled = given.where and len(set(found[0].labels(found[1]))) == 1
+        settled = given.where and len(set(column.labels(0))) == 1
         cause = "--where leaves it only one value" if settled else "--exclude leaves it out"
-        if name in responses:
+        if name in files.responses:
             raise InputError(f"{name!r} cannot be the response, since {cause}. Change either.")
         option, names = ("adjust", adjust) if name in adjust else ("categorical", categorical)
         message = f"{name!r} cannot be used, since {cause}. Take it out of --{option}."
@@ -280,11 +274,50 @@ def _require_not_set_aside(
         raise advised(message, **{option: tuple(n for n in names if n != name) or None})
 
 
+def _default_responses(files: _Files, several: bool) -> _Files:
+    if files.responses or files.given.response_file is None:
+        return files
+    table = files.tables[1]
+    names = _unclaimed(table, files.needed)
+    if not names or (len(names) > 1 and not several):
+        known = names or [name for annotation in table.annotations for name in annotation.names]
+        raise InputError(
+            f"Name the response with --response: {table.source} has {listing(known, 8)}."
+        )
+    return replace(files, responses=names)
+
+
+def _default_covariates(files: _Files) -> _Files:
+    given, (data, *others) = files.given, files.tables
+    if given.adjust or given.covariate_file is None:
+        return files
+    if adjust := _unclaimed(others[-1], [*files.spare, *as_spelled(files.responses, others)]):
+        note = Note(f"The covariates are {listing(adjust, 12)}, from {others[-1].source}.")
+        data = data.noting(note)
+    return replace(files, given=replace(given, adjust=adjust), tables=[data, *others])
+
+
+def _with_roles(files: _Files) -> Responses:
+    given, (data, *others) = files.given, files.tables
+    roles, rules = given.roles, given.rules
+    alike = other_responses(data, as_spelled(files.responses, files.tables))
+    data, by_name, covariates = assign_roles(
+        data, others, files.responses, given.adjust, roles.column_names
+    )
+    data = _with_coded_roles(without_counters(data), roles.column_names, rules.codes)
+    if given.map_file is not None:
+        data = with_map(data, os.fspath(given.map_file))
+    alike = [name for name in alike if name in data.names and name not in rules.categorical]
+    return Responses.of(
+        data, by_name, covariates, rules, given.recorded(), roles=roles, other_responses=alike
+    )
+
+
 def _with_coded_roles(data: Table, role_names: list[str], codes: list[str]) -> Table:
     """Codes for missing hold in the status and in the labels of related samples too."""
     for name in role_names if codes else ():
         if found := find_among(data.set_aside, name, first=True):
-            column = without_codes(replace(found[0].columns([found[1]]), notes=()), codes)
+            column = without_codes(replace(found, notes=()), codes)
             data = data.setting_aside(column).noting(*column.notes)
     return data
 
@@ -323,16 +356,6 @@ def _all_text(table: Table) -> list[int]:
 
 def _unclaimed(table: Table, claimed: list[str]) -> list[str]:
     return [name for name in table.names if name not in claimed]
-
-
-def _candidates(table: Table, claimed: list[str], several: bool) -> list[str]:
-    names = _unclaimed(table, claimed)
-    if not names or (len(names) > 1 and not several):
-        known = names or [name for annotation in table.annotations for name in annotation.names]
-        raise InputError(
-            f"Name the response with --response: {table.source} has {listing(known, 8)}."
-        )
-    return names
 
 
 def _require_agreement(data: Table, other: Table) -> None:

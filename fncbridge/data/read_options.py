@@ -9,6 +9,7 @@ import pandas as pd
 
 from fncbridge.data.cell_rules import CellRules
 from fncbridge.data.dataset import Missing
+from fncbridge.data.sample_roles import SampleRoles
 from fncbridge.data.where import Where
 from fncbridge.errors import InputError
 from fncbridge.reading.grid import Format
@@ -68,6 +69,10 @@ class ReadOptions:
         return CellRules(
             missing=self.missing, missing_codes=self.missing_codes, categorical=self.categorical
         )
+
+    @property
+    def roles(self) -> SampleRoles:
+        return SampleRoles(related_by=self.related_by, event=self.event)
 
     def recorded(self) -> dict[str, Any]:
         """`adjust` and the rules are left to the dataset, which knows what became of them."""

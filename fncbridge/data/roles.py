@@ -34,7 +34,7 @@ def split_names(names: Sequence[str], tables: Sequence[Table]) -> list[str]:
     return list(dict.fromkeys(split))
 
 
-def as_spelled(names: list[str], tables: Sequence[Table]) -> list[str]:
+def as_spelled(names: Sequence[str], tables: Sequence[Table]) -> list[str]:
     """The names as the files have them. An exact one in any file beats one in another case."""
     spelled = []
     for name in names:
@@ -64,10 +64,7 @@ def with_annotations(data: Table, names: list[str], id_name: str | None, *, drop
     data = replace(data, annotations=(), passed_over=(*data.passed_over, *known))
     for name in names:
         if not data.matches(name) and (found := find_among(loose, name)):
-            annotation, column = found
-            annotation = _with_ids_of_its_frame(
-                annotation.columns([column]), loose, set(data.ids or ())
-            )
+            annotation = _with_ids_of_its_frame(found, loose, set(data.ids or ()))
             spare = [*data.names, *annotation.names]
             rows, data, annotation = pair_rows(
                 data, annotation, spare, id_name, drop=drop, quietly=True
@@ -89,9 +86,8 @@ def _with_ids_of_its_frame(column: Table, tables: tuple[Table, ...], ids: set[st
     return column
 
 
-def find_among(
-    tables: tuple[Table, ...], name: str, *, first: bool = False
-) -> tuple[Table, int] | None:
+def find_among(tables: Sequence[Table], name: str, *, first: bool = False) -> Table | None:
+    """The column of that name. With `first`, several tables may have it."""
     found = [(table, column) for table in tables for column in columns_called(name, table)]
     exact = [(table, column) for table, column in found if table.names[column] == name]
     if len(found := exact or found) > 1 and not (first and exact):
@@ -99,12 +95,13 @@ def find_among(
             f"{name!r} could be {listing(table.names[column] for table, column in found)}. "
             "Give one of those names."
         )
-    return found[0] if found else None
+    return next((table.columns([column]) for table, column in found), None)
 
 
 def assign_roles(
-    data: Table, others: list[Table], responses: list[str], adjust: list[str], role_names: list[str]
-) -> tuple[Table, dict[str, Table], Table | None]:
+    data: Table, others: list[Table], responses: list[str], adjust: Sequence[str],
+    role_names: list[str],
+) -> tuple[Table, dict[str, Table], Table | None]:  # fmt: skip
     """The predictors, the responses by name and the covariates, from tables already paired.
 
     Columns named in `role_names` have another role, and go into `Table.set_aside`.
@@ -121,7 +118,7 @@ def assign_roles(
                 taken.extend([place] if home is data else _copies(column, data))
                 return column
             if found := find_among(home.annotations, name):
-                return replace(found[0].columns([found[1]]), ids=home.ids)
+                return replace(found, ids=home.ids)
         raise _not_found(name, role, data, others)
 
     y = {name: take(name, "the response") for name in responses}
@@ -141,7 +138,7 @@ def assign_roles(
         ids = [home for home in (data, *others) if spelling(home.id_column) == spelling(name)]
         if ids and spelling(name) not in map(spelling, data.names):
             unused.insert(0, labels_table(ids[0], name))
-        elif name in data.names or not find_among(tuple(unused), name, first=True):
+        elif name in data.names or not find_among(unused, name, first=True):
             unused.insert(0, replace(take(name, "labels"), names=[name]))
     predictors = replace(data.without(taken), set_aside=()).setting_aside(*unused)
     return predictors, y, side_by_side(covariates) if adjust else None

@@ -76,7 +76,7 @@ def _labels(dataset: Dataset, given: Any, role: str) -> SampleLabels:
             raise InputError(
                 f"{given!r} is not a column that was set aside. Give {role}={given!r} to read_data."
             )
-        table = replace(found[0].columns([found[1]]), names=[given], ids=samples.ids)
+        table = replace(found, names=[given], ids=samples.ids)
     else:
         table = as_table(given, role, role)
         if table.values.shape == (len(dataset.x), 1) != (len(dataset.kept_rows), 1):

@@ -82,8 +82,8 @@ def only_equals(written: str) -> str:
 def _column(tables: list[Table], name: str) -> Table:
     homes = [each for table in tables for each in (table, *table.annotations, *table.set_aside)]
     homes += [labels_table(table, table.id_column) for table in tables if table.id_column]
-    if found := find_among(tuple(homes), name, first=True):
-        return found[0].columns([found[1]])
+    if found := find_among(homes, name, first=True):
+        return found
     if name.endswith(("!", "<", ">", "~")):  # what is left of site!=A or age>=50
         raise InputError(only_equals(f"{name}="))
     known = (known for home in homes for known in (*home.names, *home.passed_over))

@@ -78,10 +78,7 @@ def _read_parquet(content: bytes, form: Format, source: str, wanted: Wanted) -> 
     metadata = file.metadata
     unpacked = sum(metadata.row_group(i).total_byte_size for i in range(metadata.num_row_groups))
     require_room(max(metadata.num_rows * metadata.num_columns, unpacked // 8), source)
-    frame = file.read().to_pandas()
-    if wanted.id_name is not None and wanted.id_name == frame.index.name:
-        return replace(as_table(frame.reset_index(), source), ids=None)
-    return stored_frame(frame, source)
+    return stored_frame(file.read().to_pandas(), source, wanted.id_name)
 
 
 def _read_npy(content: bytes, form: Format, source: str, wanted: Wanted) -> Table:

@@ -97,8 +97,10 @@ def _from_frame(frame: pd.DataFrame, source: str) -> Table:
     return Table(source, names, values, text, ids, categories=categories)
 
 
-def stored_frame(frame: pd.DataFrame, source: str) -> Table:
+def stored_frame(frame: pd.DataFrame, source: str, id_name: str | None) -> Table:
     """A frame from a file. Its index is IDs, unless that is only the count that pandas made up."""
+    if id_name is not None and id_name == frame.index.name:
+        return replace(as_table(frame.reset_index(), source), ids=None)
     table, index = as_table(frame, source), frame.index
     if isinstance(index, pd.MultiIndex):
         levels = replace(as_table(index.to_frame(index=False), source), ids=None)
