@@ -11,7 +11,7 @@ from fncbridge.data import checks
 from fncbridge.errors import InputError, advised
 from fncbridge.reading.table import Table
 from fncbridge.runtime.arrays import Bools, Floats, blocks
-from fncbridge.runtime.text import counted, listing
+from fncbridge.runtime.text import GapNote, LowGapNote, counted, listing
 
 Missing = Literal["error", "drop", "mean", "half-min", "keep"]
 _FEW_ROWS_LOST, _RISK, _FEWEST_GAPS = 0.1, 0.01, 3
@@ -34,12 +34,12 @@ def gap_faults(tables: Sequence[Table], absent: Sequence[Bools]) -> list[InputEr
     said = [
         f"{checks.first_cell(table, cells)} is missing "
         f"({_extent(cells, table.names, 'cell')} in all)."
-        + "".join(f" {note}" for note in table.notes if "means missing" in note)
+        + "".join(f" {note}" for note in table.notes if isinstance(note, GapNote))
         for table, cells in gappy
     ]
     lacking = np.any([np.zeros(len(absent[0]), bool), *(a.any(axis=1) for a in absent[1:])], axis=0)
     further = int((absent[0].any(axis=1) & ~lacking).sum())
-    if further and any("missing, often below a limit" in note for note in tables[0].notes):
+    if further and any(isinstance(note, LowGapNote) for note in tables[0].notes):
         how, cure = "half-min", "Fill such gaps with --missing half-min"
     elif further <= _FEW_ROWS_LOST * (~lacking).sum():
         how, cure = "drop", "Fill it in, or choose --missing drop or --missing mean"

@@ -161,7 +161,7 @@ def _require_no_ids(data: Table, other: Table, ours: list[Labels], theirs: list[
         raise advised(
             f"The sample IDs of {other.source} are the column names of {data.source}. Give "
             "--transpose, or leave it out if you gave it.",
-            transpose=not data.source.endswith("(transposed)"),
+            transpose=not data.turned,
         )
     left, right = (
         next((labels for labels in side if labels.likely), None) for side in (ours, theirs)

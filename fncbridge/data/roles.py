@@ -159,7 +159,7 @@ def _not_found(name: str, role: str, data: Table, others: list[Table]) -> InputE
     advice: dict[str, object] = {}
     if name in (data.ids or ()) and not data.oriented:
         cure = "A row has that name: if the variables are in rows, give --transpose."
-        advice["transpose"] = not data.source.endswith("(transposed)")
+        advice["transpose"] = not data.turned
     elif Path(name).suffix and os.path.isfile(name):  # noqa: PTH113 (never raises)
         cure = "That is a file: give it as --response-file."
         advice = {"response": None, "response_file": name} if role == "the response" else {}

@@ -19,7 +19,7 @@ from fncbridge.reading.source import Input, choose_encoding, declared_encoding
 from fncbridge.reading.table import Table, make_loci, numbered
 from fncbridge.registry import Offer, Part, registry
 from fncbridge.runtime.arrays import Ints
-from fncbridge.runtime.text import Note
+from fncbridge.runtime.text import GapNote, Note
 
 
 @runtime_checkable
@@ -158,6 +158,13 @@ def _if_passes(offer: Offer, test: Callable[[Reader], bool]) -> Reader | None:
         return None
 
 
+def _as_note(said: str) -> Note:
+    if isinstance(said, GapNote):
+        return said
+    # Readers that were written before GapNote were promised that these words would do.
+    return GapNote(said) if "means missing" in said else Note(said)
+
+
 def _as_table(contents: object, part: Part[Reader], source: str) -> Table:
     if not isinstance(contents, Contents):
         raise part.broke(f"returned a {type(contents).__name__} in place of Contents")
@@ -188,5 +195,5 @@ def _as_table(contents: object, part: Part[Reader], source: str) -> Table:
             passed_over=tuple(contents.passed_over),
             literal=table.categories,
             oriented=contents.oriented,
-            notes=(*map(Note, contents.notes), *contents.warnings),
+            notes=(*map(_as_note, contents.notes), *contents.warnings),
         )

@@ -65,6 +65,8 @@ class Table:
     """Of each variable: the one that is counted, and the other."""
     oriented: bool = False
     """Whether the format itself says which way the samples run."""
+    turned: bool = False
+    """Whether its rows are the columns of the file."""
     set_aside: tuple[Table, ...] = ()
     """Columns for the same rows that are not to be fitted: excluded, unused or in another role."""
     subset: tuple[Ints, int] | None = None
@@ -193,6 +195,7 @@ class Table:
             ids=self.names if self.named else None,
             named=self.ids is not None,
             notes=self.notes,
+            turned=True,
             annotations=self.annotations,
             has_parts=self.has_parts,
             marks=self.marks,

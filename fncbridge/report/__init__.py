@@ -5,13 +5,15 @@ from fncbridge.report.calls import python_call
 from fncbridge.report.figures import COLOURS, MARKERS, axes_for, label, legend_below
 from fncbridge.report.presentation import Panel, Presentation
 from fncbridge.report.serialising import json_text, versions
-from fncbridge.runtime.text import Note, counted, listing
+from fncbridge.runtime.text import GapNote, LowGapNote, Note, counted, listing
 
 __all__ = [
     "COLOURS",
     "MARKERS",
     "Block",
+    "GapNote",
     "Grid",
+    "LowGapNote",
     "Note",
     "Panel",
     "Presentation",

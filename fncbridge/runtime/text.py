@@ -11,6 +11,18 @@ class Note(str):
     __slots__ = ()
 
 
+class GapNote(Note):
+    """One that tells where a table's gaps came from. An error about them repeats it."""
+
+    __slots__ = ()
+
+
+class LowGapNote(GapNote):
+    """Of gaps that are mostly values below a limit of detection, and are best filled as such."""
+
+    __slots__ = ()
+
+
 def listing(items: Iterable[object], most: int = 5, *, quoted: bool = True) -> str:
     """Name the first few items and count the rest."""
     texts = [repr(str(item)[:80]) if quoted else str(item) for item in items]

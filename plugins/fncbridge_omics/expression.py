@@ -9,7 +9,7 @@ import pandas as pd
 
 from fncbridge import InputError
 from fncbridge.contracts import Contents, Source
-from fncbridge.report import listing
+from fncbridge.report import GapNote, listing
 from fncbridge_omics.cells import (
     damaged,
     distinct,
@@ -130,9 +130,8 @@ class Gct:
         values, descriptions = (table.mask(gaps) for table, gaps in zip(tables, coded, strict=True))
         notes = []
         if any(gaps.any(axis=None) for gaps in coded):
-            notes.append(
-                f"As in the Connectivity Map, {_GCT_MISSING} in {source.name} means missing."
-            )
+            said = f"As in the Connectivity Map, {_GCT_MISSING} in {source.name} means missing."
+            notes.append(GapNote(said))
         return _by_gene(values, 1 + gene_fields, source, descriptions, notes)
 
 

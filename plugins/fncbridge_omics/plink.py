@@ -12,6 +12,7 @@ import pandas as pd
 
 from fncbridge import InputError
 from fncbridge.contracts import Contents, Floats, Ints, Source, import_extra, require_memory
+from fncbridge.report import GapNote
 from fncbridge_omics.cells import damaged, distinct, numbers_where_possible, require_columns
 
 _FAM = ["FID", "IID", "PAT", "MAT", "SEX", "PHENOTYPE"]
@@ -206,9 +207,8 @@ def _phenotype(column: pd.Series, source: Source, notes: list[str]) -> pd.Series
         notes.append(f"{name!r} of {source.name} has 1 for a control and 2 for a case.")
     if absent.any() and not absent.all():
         codes = sorted(code if code == "NONE" else f"{code:g}" for code in set(values[absent]))
-        notes.append(
-            f"As in PLINK, {' and '.join(codes)} in {name!r} of {source.name} means missing."
-        )
+        said = f"As in PLINK, {' and '.join(codes)} in {name!r} of {source.name} means missing."
+        notes.append(GapNote(said))
     return values.mask(absent)
 
 

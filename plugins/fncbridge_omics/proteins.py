@@ -8,7 +8,7 @@ import pandas as pd
 
 from fncbridge import InputError
 from fncbridge.contracts import Contents, Source
-from fncbridge.report import counted, listing
+from fncbridge.report import LowGapNote, counted, listing
 from fncbridge_omics.cells import damaged, distinct, is_text, without_total
 from fncbridge_omics.headers import Header, find_header, split
 
@@ -122,10 +122,8 @@ class MaxQuant:
         is_centred = (values.select_dtypes("number") < 0).any(axis=None)
         zeros = values.isin([] if is_centred else [0])
         if count := int(zeros.to_numpy().sum()):
-            notes.append(
-                f"In MaxQuant's tables 0 means missing, often below a limit of detection: "
-                f"{source.name} has {counted(count, 'zero')}."
-            )
+            said = "In MaxQuant's tables 0 means missing, often below a limit of detection"
+            notes.append(LowGapNote(f"{said}: {source.name} has {counted(count, 'zero')}."))
         warning = (
             f"MaxQuant does not normalise {quantity!r}, so a sample's loading can pass for a "
             f"signal. --transform clr{' --missing half-min' if count else ''} allows for that."
