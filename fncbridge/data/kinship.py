@@ -28,7 +28,7 @@ def paired_kinship(kinship: Table, dataset: Dataset) -> Kinship:
     counted = samples.ids == list(map(str, range(len(kept))))
     if samples.ids and kinship.ids and not (counted and not set(samples.ids) <= set(kinship.ids)):
         return Kinship(kinship.source, kinship.values, _by_id(kinship, samples)[kept])
-    stood, count = samples.subset or (np.arange(len(kept)), len(kept))
+    stood, count = samples.first_places
     choices = {len(dataset.x): np.arange(len(dataset.x)), len(kept): np.flatnonzero(kept)}
     if (rows := (choices | {count: stood[kept]}).get(size)) is None:
         raise InputError(

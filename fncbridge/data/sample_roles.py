@@ -5,14 +5,13 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from fncbridge.data.dataset import Dataset, rows_given
 from fncbridge.data.kinship import paired_kinship, read_kinship
 from fncbridge.data.relations import SampleLabels
 from fncbridge.data.roles import find_among
 from fncbridge.errors import InputError
-from fncbridge.reading.frames import as_table
+from fncbridge.reading.frames import as_table, only_counts_rows
 from fncbridge.reading.table import Table
 from fncbridge.runtime.memory import require_memory
 
@@ -84,10 +83,7 @@ def _labels(dataset: Dataset, given: Any, role: str) -> SampleLabels:
         if table.values.shape != (len(samples.values), 1):
             raise InputError(f"{role} needs one value for each of the {len(samples.values)} rows.")
         # An index that only counts the rows says nothing about those of a file.
-        counts = isinstance(given, pd.Series | pd.DataFrame) and isinstance(
-            given.index, pd.RangeIndex
-        )
-        ignored = counts and "file" in dataset.settings
+        ignored = only_counts_rows(given) and "file" in dataset.settings
         if samples.ids and table.ids and samples.ids != table.ids and not ignored:
             raise InputError(
                 f"The indexes of X and {role} disagree. Pair rows by label with .loc[X.index], or "

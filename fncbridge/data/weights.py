@@ -12,7 +12,7 @@ import pandas as pd
 from fncbridge.data import checks
 from fncbridge.errors import InputError
 from fncbridge.reading.formats import read_table
-from fncbridge.reading.frames import as_table
+from fncbridge.reading.frames import as_table, only_counts_rows
 from fncbridge.reading.grid import Format, Wanted
 from fncbridge.reading.table import Table, plain
 from fncbridge.runtime.arrays import Floats
@@ -54,10 +54,7 @@ def _as_table(given: Any) -> Table:
     )
     if len(table.names) != 1:
         raise InputError("prior_weights must be one number for each variable.")
-    by_position = isinstance(given, pd.Series | pd.DataFrame) and isinstance(
-        given.index, pd.RangeIndex
-    )
-    return replace(table, ids=None) if by_position else table
+    return replace(table, ids=None) if only_counts_rows(given) else table
 
 
 def _by_name(table: Table, ids: list[str], names: list[str]) -> tuple[Floats, list[str]]:

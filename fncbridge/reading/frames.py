@@ -97,6 +97,11 @@ def _from_frame(frame: pd.DataFrame, source: str) -> Table:
     return Table(source, names, values, text, ids, categories=categories)
 
 
+def only_counts_rows(data: object) -> bool:
+    """Whether it is of pandas, and its index is a mere range, which names nothing."""
+    return isinstance(data, pd.Series | pd.DataFrame) and isinstance(data.index, pd.RangeIndex)
+
+
 def stored_frame(frame: pd.DataFrame, source: str, id_name: str | None) -> Table:
     """A frame from a file. Its index is IDs, unless that is only the count that pandas made up."""
     if id_name is not None and id_name == frame.index.name:

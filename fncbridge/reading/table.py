@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal, NamedTuple, cast
+from typing import Any, Literal, NamedTuple, Self, cast
 
 import numpy as np
 import pandas as pd
@@ -49,8 +49,6 @@ class Table:
     named: bool = True
     """False if the names were made up, for want of a header."""
     notes: tuple[str, ...] = ()
-    origin: Mapping[str, object] = field(default_factory=dict)
-    """How it was read, for a table that is handed on as it is."""
     id_column: str = ""
     """The name of the column that `ids` came from; empty for row names."""
     rows_counted_from: int | None = None
@@ -79,6 +77,11 @@ class Table:
     """For numbers within its text, as in "<0,5". None if the format has no decimal mark."""
     has_parts: bool = False
     """Whether its format has sheets, objects or layers, so that --sheet is spoken for."""
+
+    @property
+    def first_places(self) -> tuple[Ints, int]:
+        """Where its rows stood before any was left out, and how many there were."""
+        return self.subset or (np.arange(len(self.values)), len(self.values))
 
     def labels(self, column: int) -> list[str]:
         """A column's cells as text."""
@@ -144,12 +147,12 @@ class Table:
         bare = (replace(table, set_aside=(), annotations=()) for table in tables if table.names)
         return replace(self, set_aside=(*bare, *self.set_aside))
 
-    def rows(self, chosen: Sequence[int] | Ints) -> Table:
+    def rows(self, chosen: Sequence[int] | Ints) -> Self:
         """The annotations go along, so they must be paired already."""
         positions = np.asarray(chosen, dtype=np.int64)
         if np.array_equal(positions, np.arange(len(self.values))):
             return self
-        stood, count = self.subset or (np.arange(len(self.values)), len(self.values))
+        stood, count = self.first_places
         return replace(
             self,
             subset=(stood[positions], count),
@@ -176,7 +179,7 @@ class Table:
         blank = np.full(self.values.shape, np.nan)
         return replace(self, values=blank, text=text, categories=frozenset(self.names))
 
-    def noting(self, *notes: str) -> Table:
+    def noting(self, *notes: str) -> Self:
         return replace(self, notes=(*self.notes, *notes))
 
     def transposed(self) -> Table:

@@ -18,6 +18,7 @@ from fncbridge.summaries.chromosomes import about_x, common_name, x_is_23
 from fncbridge.summaries.major_alleles import about_major, signs_for_major
 from fncbridge.summaries.matrix_files import PLINK_2_SIGNS
 from fncbridge.summaries.panel import LdPanel, read_panel
+from fncbridge.summaries.results_table import ResultsTable
 from fncbridge.summaries.tables import extra
 
 MOST_MARKERS = 25_000
@@ -59,7 +60,7 @@ def in_region(loci: pd.DataFrame | None, region: str) -> tuple[Bools, list[str]]
 
 
 def align(
-    ld: Any, statistics: Table, names: list[str], present: Bools, z: Floats | None = None
+    ld: Any, statistics: ResultsTable, names: list[str], present: Bools, z: Floats | None = None
 ) -> Aligned:
     """`statistics.subset` says where its rows stood in the whole table. `z` must be signed."""
     if (count := int(present.sum())) > MOST_MARKERS:
@@ -157,10 +158,10 @@ def _places(loci: pd.DataFrame | None, count: int, x_as_23: bool) -> list[Hashab
 
 
 def _in_order(
-    panel: LdPanel, statistics: Table, names: list[str], present: Bools
+    panel: LdPanel, statistics: ResultsTable, names: list[str], present: Bools
 ) -> tuple[Ints, Ints, str]:
     size, source = len(panel.table.names), panel.table.source
-    stood, whole = statistics.subset or (np.arange(len(names)), len(names))
+    stood, whole = statistics.first_places
     choices = {int(present.sum()): present.cumsum() - 1, len(names): np.arange(len(names))}
     if (markers := (choices | {whole: stood}).get(size)) is None:
         raise InputError(
@@ -175,7 +176,7 @@ def _in_order(
 
 
 def _by_name_or_position(
-    panel: LdPanel, statistics: Table, names: list[str], present: Bools, x_as_23: bool
+    panel: LdPanel, statistics: ResultsTable, names: list[str], present: Bools, x_as_23: bool
 ) -> tuple[Ints, Ints, str]:
     table, lookup = panel.table, defaultdict[Hashable, list[int]](list)
     theirs = table.alleles or [("", "")] * len(table.names)

@@ -1,7 +1,6 @@
 """The columns of a table of results that tell how large each effect is, and how precise."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -9,6 +8,7 @@ from fncbridge.contracts import Program
 from fncbridge.reading.table import Table
 from fncbridge.summaries.columns import called, find, key
 from fncbridge.summaries.readings import ERRORS, ERRORS_OF_LOGS
+from fncbridge.summaries.results_table import Extra
 
 _SCORES = {"z", "zscore", "score", "scores", "t", "stat"}
 """They can give a sign, but are no estimates."""
@@ -28,8 +28,8 @@ def declared(program: Program) -> dict[str, Sequence[str]]:
     }
 
 
-def estimate_columns(table: Table, named: Mapping[str, str], program: Program) -> list[Table]:
-    """A table for each role that is filled. It is named for the role; `origin` has the column."""
+def estimate_columns(table: Table, named: Mapping[str, str], program: Program) -> dict[str, Extra]:
+    """For each role that is filled."""
     found = {role: called(table, names) for role, names in declared(program).items()}
     for role, option in (("estimate", "beta"), ("error", "se")):
         if option in named:
@@ -37,8 +37,4 @@ def estimate_columns(table: Table, named: Mapping[str, str], program: Program) -
     found["estimate"] = [j for j in found["estimate"] if key(table.names[j]) not in _SCORES]
     # GWAS-SSF may have an empty column of betas beside its odds ratios.
     found["estimate"].sort(key=lambda j: bool(np.isnan(table.values[:, j]).all()))
-    return [
-        replace(table.columns([j]), names=[role], text={}, origin={"column": table.names[j]})
-        for role, columns in found.items()
-        for j in columns[:1]
-    ]
+    return {role: Extra.of(table, columns[0]) for role, columns in found.items() if columns}

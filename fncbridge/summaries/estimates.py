@@ -13,7 +13,6 @@ from fncbridge.runtime.text import Note, counted
 from fncbridge.summaries import ratios
 from fncbridge.summaries.columns import key
 from fncbridge.summaries.given import Given
-from fncbridge.summaries.readings import OVER_ERROR
 from fncbridge.summaries.standard_errors import (
     fall_with_the_counts,
     recovered_dof,
@@ -24,7 +23,7 @@ from fncbridge.summaries.standard_errors import (
     vanish_together,
 )
 from fncbridge.summaries.statistics import as_z, named_as_adjusted
-from fncbridge.summaries.tables import extra, extra_name, program_of
+from fncbridge.summaries.tables import extra
 
 _LOG2 = re.compile(r"log2|l2fc")
 _LEAST_TELLING_Z = 0.2
@@ -71,12 +70,12 @@ class _Columns:
         return np.where(np.isfinite(values), values, np.nan)
 
     def name(self, role: str) -> str:
-        return extra_name(self.given.table, role)
+        return self.given.table.extras[role].name
 
     @property
     def z_is_ratio(self) -> bool:
         """Whether the statistic in use is the estimate over its error."""
-        return OVER_ERROR in str(self.given.table.origin.get("statistic"))
+        return self.given.table.over_error
 
     @property
     def z(self) -> Floats:
@@ -97,7 +96,7 @@ class _Columns:
 
 def estimates_of(given: Given) -> Found:
     """For the rows that are present."""
-    columns, program = _Columns(given), program_of(given.table)
+    columns, program = _Columns(given), given.table.program
     z, names = given.z[given.present], list(compress(given.names, given.present))
     table = Estimates(
         z=z,
@@ -174,7 +173,7 @@ def _errors(columns: _Columns, estimate: Floats) -> _Errors | None:
     error, t, f = columns.get("error"), columns.get("t"), columns.get("f")
     if columns.z_is_ratio and error is not None:
         return _as_given(columns, estimate, error) or _Errors(error, _stated_dof(columns))
-    statistic = str(columns.given.table.origin.get("column"))
+    statistic = columns.given.table.names[0]
     if not columns.given.signed or named_as_adjusted(statistic):
         return None
     if t is not None and _cut_at_a_threshold(t, estimate):
@@ -188,7 +187,7 @@ def _errors(columns: _Columns, estimate: Floats) -> _Errors | None:
     if not vanish_together(estimate, z := columns.z, columns.mean):
         return None
     se = np.abs(estimate) / np.where(z >= _LEAST_TELLING_Z, z, np.nan)
-    return _Errors(se, worked_out_from=str(columns.given.table.origin["column"]))
+    return _Errors(se, worked_out_from=statistic)
 
 
 def _stated_dof(columns: _Columns) -> Floats | None:

@@ -6,19 +6,18 @@ from itertools import compress
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from fncbridge.data import checks
 from fncbridge.errors import InputError
-from fncbridge.reading.frames import as_table
+from fncbridge.reading.frames import as_table, only_counts_rows
 from fncbridge.reading.table import Table, numbered
 from fncbridge.runtime.arrays import Bools, Floats
 from fncbridge.runtime.text import counted, listing
 from fncbridge.summaries.alignment import in_region
 from fncbridge.summaries.bounds import require_no_loose_bounds, with_bounds_read
-from fncbridge.summaries.readings import OVER_ERROR
+from fncbridge.summaries.results_table import ResultsTable
 from fncbridge.summaries.statistics import Kind, out_of_range, require_in_range
-from fncbridge.summaries.tables import extra
+from fncbridge.summaries.tables import UNKNOWN, extra
 from fncbridge.summaries.untested import untested
 from fncbridge.summaries.zeros import Scores, rounded_below, scores_of
 
@@ -27,7 +26,7 @@ _FEWEST = 5
 
 @dataclass(frozen=True)
 class Given:
-    table: Table
+    table: ResultsTable
     kind: Kind
     names: list[str]
     present: Bools
@@ -58,10 +57,7 @@ class Given:
         below = rounded_below(table.values[:, 0]) if kind == "p" else None
         if region is not None:
             inside, notes = in_region(table.loci, region)
-            loci = None if table.loci is None else table.loci[inside]
-            alleles = table.alleles and list(compress(table.alleles, inside))
-            table = replace(table.rows(np.flatnonzero(inside)), loci=loci, alleles=alleles)
-            names = list(compress(names, inside))
+            table, names = table.within(inside), list(compress(names, inside))
         explained, about_untested = untested(table, names)
         present, more = _check(table, kind, missing, explained)
         notes += about_untested + more
@@ -88,16 +84,15 @@ class Given:
         return cls(table, kind, names, present, z, scores, signed, notes, all_names)
 
 
-def _as_table(statistics: Any, kind: str) -> Table:
+def _as_table(statistics: Any, kind: str) -> ResultsTable:
     table = as_table(statistics, "the statistics", kind)
     if len(table.names) != 1:
         raise InputError(f"The statistics must be one column, not {len(table.names)}.")
     if kind == "p":
         table = with_bounds_read(table)
-    indexed = isinstance(statistics, pd.Series | pd.DataFrame)
-    if indexed and isinstance(statistics.index, pd.RangeIndex):
-        return replace(table, ids=None)
-    return table
+    if not isinstance(table, ResultsTable):
+        table = ResultsTable(**vars(table), program=UNKNOWN)
+    return replace(table, ids=None) if only_counts_rows(statistics) else table
 
 
 def _names(table: Table, given: Sequence[str] | None) -> list[str]:
@@ -108,7 +103,9 @@ def _names(table: Table, given: Sequence[str] | None) -> list[str]:
     return [str(name) for name in given]
 
 
-def _check(table: Table, kind: Kind, missing: str, explained: Bools) -> tuple[Bools, list[str]]:
+def _check(
+    table: ResultsTable, kind: Kind, missing: str, explained: Bools
+) -> tuple[Bools, list[str]]:
     """Which statistics are present, and what the user should know about them."""
     require_no_loose_bounds(table)
     checks.require_numbers(table, "Name the column of statistics with --z or --p.")
@@ -127,7 +124,7 @@ def _check(table: Table, kind: Kind, missing: str, explained: Bools) -> tuple[Bo
         )
     require_in_range(table, kind)
     # An effect over its standard error is a z, whatever its signs.
-    may_be_other = kind == "z" and OVER_ERROR not in str(table.origin.get("statistic"))
+    may_be_other = kind == "z" and not table.over_error
     if may_be_other and not out_of_range(values, "p").any():
         notes.append('Every z lies between 0 and 1. If these are p-values, use --p (kind="p").')
     elif may_be_other and not (values < 0).any():

@@ -4,22 +4,13 @@ The table's allele frequencies tell which alleles are the major ones, and its z 
 ways the matrix was made: markers that go together have z that go together.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
-from fncbridge.reading.table import Table
 from fncbridge.runtime.arrays import Floats, Singles
-from fncbridge.summaries.columns import called
 
 FREQUENCIES = ["effect_allele_frequency", "eaf", "A1FREQ", "AF_Allele2", "af_alt", "AF1", "Freq1"]
 """The names that programs give to the frequency of the allele that the effect is for."""
 _CLEARLY_BETTER, _NEAR_A_HALF = 1.05, 0.02
-
-
-def frequency_column(table: Table) -> list[Table]:
-    columns = called(table, FREQUENCIES)[:1]
-    return [replace(table.columns([j]), names=["frequency"]) for j in columns]
 
 
 def signs_for_major(correlations: Singles, z: Floats, frequencies: Floats) -> Singles | None:

@@ -53,6 +53,7 @@ class Reading:
     direct: bool
     """A test's own result, which outranks one worked out from other columns."""
     notes: tuple[str, ...] = ()
+    over_error: bool = False
 
 
 def choose_statistic(table: Table, named: Mapping[str, str], program: Program) -> Reading:
@@ -140,7 +141,7 @@ def _over_error(table: Table, effect: int, error: int) -> Reading:
         )
     z = effects / np.where(errors > 0, errors, np.nan)
     column = replace(both.columns([0]), names=[" / ".join(both.names)], values=z[:, None], text={})
-    return Reading("z", column, said, direct=False, notes=tuple(notes))
+    return Reading("z", column, said, direct=False, notes=tuple(notes), over_error=True)
 
 
 def _recognised(table: Table) -> Reading:

@@ -9,6 +9,7 @@ from fncbridge.runtime.arrays import Floats
 from fncbridge.runtime.text import Note
 from fncbridge.summaries import ratios
 from fncbridge.summaries.readings import Reading
+from fncbridge.summaries.results_table import Extra
 from fncbridge.summaries.statistics import as_z
 
 _Z_OF_A_HALF = 0.69
@@ -19,8 +20,7 @@ _NEEDS_A_SIGN = 1.0
 
 @dataclass(frozen=True)
 class Signs:
-    columns: tuple[Table, ...] = ()
-    """One that is named "sign", or none."""
+    column: Extra | None = None
     said: str = ""
     notes: tuple[str, ...] = ()
 
@@ -45,7 +45,7 @@ def signs_of(table: Table, reading: Reading, columns: list[int], *, known_ratios
     signs = np.where(np.signbit(effects), -1.0, 1.0)
     rounded_away = (effects == 0) & (signs > 0) & (z > _NEEDS_A_SIGN)
     signs[np.isnan(effects) | rounded_away] = np.nan
-    return Signs((Table(table.source, ["sign"], signs[:, None]),), said)
+    return Signs(Extra(signs, name), said)
 
 
 def _one_sided(effects: Floats, z: Floats) -> bool:

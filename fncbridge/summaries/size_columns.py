@@ -7,6 +7,7 @@ from fncbridge.reading.numbers import read_number
 from fncbridge.reading.table import Marks, Table
 from fncbridge.runtime.arrays import Floats
 from fncbridge.summaries.columns import called
+from fncbridge.summaries.results_table import Extra
 
 _TOTALS = ["n", "ntotal", "totaln", "samplesize", "totalsamplesize"]
 _CASES = ["ncase", "ncases", "numcases"]
@@ -14,21 +15,18 @@ _CONTROLS = ["nctrl", "ncontrol", "ncontrols", "numcontrols"]
 SIZES = [*_TOTALS, *_CASES, *_CONTROLS]
 
 
-def size_column(table: Table, program: Program) -> list[Table]:
-    """A table named "n", if there is one. Its `origin` says where the sizes are from."""
+def size_column(table: Table, program: Program) -> Extra | None:
     totals, cases, controls = (
         _filled(table, names) for names in ([*program.samples, *_TOTALS], _CASES, _CONTROLS)
     )
-    if totals:
-        sizes, said = _counts(table, totals[0]), f"column {table.names[totals[0]]!r}"
-    elif cases and controls:
+    if not totals and cases and controls:
         sizes = _of_two_groups(_counts(table, cases[0]), _counts(table, controls[0]))
-        said = f"the columns {table.names[cases[0]]!r} and {table.names[controls[0]]!r}"
-    elif cases and program.cases_alone_are_all:
-        sizes, said = _counts(table, cases[0]), f"column {table.names[cases[0]]!r}"
-    else:
-        return []
-    return [Table(table.source, ["n"], sizes[:, None], origin={"column": said})]
+        return Extra(
+            sizes, f"the columns {table.names[cases[0]]!r} and {table.names[controls[0]]!r}"
+        )
+    if whole := totals or (cases if program.cases_alone_are_all else []):
+        return Extra(_counts(table, whole[0]), f"column {table.names[whole[0]]!r}")
+    return None
 
 
 def has_controls(table: Table) -> bool:

@@ -11,7 +11,7 @@ from fncbridge.runs import FEWEST_SAMPLES
 from fncbridge.runtime.arrays import Floats, Ints
 from fncbridge.runtime.text import Note, counted, listing
 from fncbridge.summaries.given import Given
-from fncbridge.summaries.tables import extra, extra_name
+from fncbridge.summaries.tables import extra
 
 _NEARLY_ALL = 0.95
 """Sizes within this share of the largest count as equal: a few missing genotypes do no harm."""
@@ -36,7 +36,7 @@ def sizes_of(given: Given, stated: Any, used: Ints) -> Sizes:
     if not (known := _plausible(each)).any():
         unread = (
             f"No sample size of {FEWEST_SAMPLES} or more could be read from "
-            f"{extra_name(given.table, 'n')}, so none was used. Correct the table, or give --n."
+            f"{given.table.extras['n'].name}, so none was used. Correct the table, or give --n."
         )
         return Sizes(None, notes=(unread,))
     typical, notes = int(np.median(each[known])), []
@@ -50,7 +50,7 @@ def sizes_of(given: Given, stated: Any, used: Ints) -> Sizes:
     fewest, most = each[used].min(), each[used].max()
     if fewest >= _NEARLY_ALL * most:
         return Sizes(typical, None, tuple(notes))
-    source = f", by {extra_name(given.table, 'n')}" if stated is None else ""
+    source = f", by {given.table.extras['n'].name}" if stated is None else ""
     notes.append(
         Note(f"Allowed for each marker's sample size, from {fewest:,.0f} to {most:,.0f}{source}.")
     )
@@ -65,7 +65,7 @@ def _about_another_size(given: Given, stated: int, used: Ints) -> tuple[str, ...
         return ()
     return (
         f"--n is {stated:,}, but the table's own sample size is about {np.median(own):,.0f}, by "
-        f"{extra_name(given.table, 'n')}. --n was used, and a wrong size can make false sets. "
+        f"{given.table.extras['n'].name}. --n was used, and a wrong size can make false sets. "
         "Leave it out, unless the table's is wrong.",
     )
 

@@ -20,15 +20,16 @@ from fncbridge.summaries import ratios, rows
 from fncbridge.summaries.columns import called, find, key
 from fncbridge.summaries.estimate_columns import declared, estimate_columns
 from fncbridge.summaries.file_format import about_unused
-from fncbridge.summaries.major_alleles import FREQUENCIES, frequency_column
+from fncbridge.summaries.major_alleles import FREQUENCIES
 from fncbridge.summaries.readings import EFFECTS, USUAL, choose_statistic, require_effects
+from fncbridge.summaries.results_table import Extra, ResultsTable
 from fncbridge.summaries.signs import signs_of
 from fncbridge.summaries.size_columns import SIZES, has_controls, size_column
 from fncbridge.summaries.statistics import SPOKEN, Kind
 
 _BEYOND_CHANCE = 8
 """So many column names tell a program even in another letter case."""
-_UNKNOWN = Program(
+UNKNOWN = Program(
     marks=(),
     statistics={},
     effects=[*EFFECTS, "logfc", "log2fc", "log2foldchange", *ratios.RATIOS],
@@ -47,11 +48,8 @@ _NAMED_TOGETHER = [
 def read_statistics(
     path: str, form: Format, named: Mapping[str, str], id_name: str | None,
     where: Mapping[str, str] | None = None,
-) -> tuple[Table, Kind]:  # fmt: skip
-    """`named` has the user's column for a kind, if any.
-
-    The table's `alleles` and `loci` are those of its rows, and `extra` finds their other columns.
-    """
+) -> tuple[ResultsTable, Kind]:  # fmt: skip
+    """`named` has the user's column for a kind, if any."""
     for role in named:
         one_of(role, "A key of columns", [*SPOKEN, "beta", "se", "id"])
     if set(named) not in _NAMED_TOGETHER:
@@ -62,7 +60,7 @@ def read_statistics(
     programs: dict[str, Program] = {
         name: create("program", name).instance for name in registry().offers("program")
     }
-    whole = read_table(path, form, _wanted([*programs.values(), _UNKNOWN], named, id_name, where))
+    whole = read_table(path, form, _wanted([*programs.values(), UNKNOWN], named, id_name, where))
     writer, program = _written_by(whole, programs)
     table = whole.rows(rows_where([whole], where, one_value=True)) if where else whole
     table = rows.one_test(table, program)
@@ -85,20 +83,29 @@ def read_statistics(
         origin["program"] = writer
     if where:
         origin["where"] = dict(where)
-    found = replace(
+    extras = {
+        "sign": signs.column,
+        "n": size_column(table, program),
+        "frequency": next((Extra.of(table, j) for j in called(table, FREQUENCIES)), None),
+        # Only differences or logarithms will do, as their two signs show.
+        "effect": next(
+            (Extra.of(table, j) for j in effects if (table.values[:, j] < 0).any()), None
+        ),
+        **estimate_columns(table, named, program),
+    }
+    column = replace(
         reading.column,
         ids=ids,
         loci=rows.loci_of(table, program),
         alleles=_alleles(table, program),
         subset=None,
-        set_aside=(
-            *signs.columns,
-            *size_column(table, program),
-            *frequency_column(table),
-            *_effects(table, effects),
-            *estimate_columns(table, named, program),
-        ),
+    )
+    found = ResultsTable(
+        **vars(column),
+        program=program,
+        extras={role: each for role, each in extras.items() if each},
         origin=origin,
+        over_error=reading.over_error,
     )
     if not named or signs.said:
         found = found.noting(note)
@@ -106,20 +113,8 @@ def read_statistics(
     return found.noting(*notes), reading.kind
 
 
-def extra(table: Table, name: str) -> Floats | None:
-    """The "sign", the "effect" or the "n" of each statistic, or a role of `estimate_columns`."""
-    return next((each.values[:, 0] for each in table.set_aside if each.names == [name]), None)
-
-
-def extra_name(table: Table, name: str) -> str:
-    """What the file calls that column."""
-    return next(str(each.origin["column"]) for each in table.set_aside if each.names == [name])
-
-
-def program_of(table: Table) -> Program:
-    """The one that wrote a table which `read_statistics` gave."""
-    writer = table.origin.get("program")
-    return create("program", str(writer)).instance if writer else _UNKNOWN
+def extra(table: ResultsTable, role: str) -> Floats | None:
+    return table.extras[role].values if role in table.extras else None
 
 
 def _wanted(
@@ -146,7 +141,7 @@ def _written_by(table: Table, programs: Mapping[str, Program]) -> tuple[str, Pro
         long_marks = [m.lower().split() for m in program.marks if len(m.split()) >= _BEYOND_CHANCE]
         if any(in_any_case >= set(marks) for marks in long_marks):
             return name, program
-    return "", _UNKNOWN
+    return "", UNKNOWN
 
 
 def _flipped(table: Table, effects: list[int], program: Program) -> Table:
@@ -166,12 +161,6 @@ def _flipped(table: Table, effects: list[int], program: Program) -> Table:
         f"Reversed {counted(len(turned), 'effect')}, as column {flags.names[0]!r} of "
         f"{table.source} asks. If the signs were reversed already, remove that column."
     )
-
-
-def _effects(table: Table, effects: list[int]) -> list[Table]:
-    """Only ones that are differences or logarithms, as their two signs show."""
-    columns = (table.columns([j]) for j in effects)
-    return [replace(each, names=["effect"]) for each in columns if (each.values < 0).any()][:1]
 
 
 def _alleles(table: Table, program: Program) -> list[tuple[str, str]] | None:

@@ -5,15 +5,15 @@ from itertools import compress
 
 import numpy as np
 
-from fncbridge.reading.table import Table
 from fncbridge.runtime.arrays import Bools
 from fncbridge.runtime.text import Note, counted, listing
-from fncbridge.summaries.tables import extra, program_of
+from fncbridge.summaries.results_table import ResultsTable
+from fncbridge.summaries.tables import extra
 
 _MOST_NAMED = 20
 
 
-def untested(table: Table, names: Sequence[str]) -> tuple[Bools, list[str]]:
+def untested(table: ResultsTable, names: Sequence[str]) -> tuple[Bools, list[str]]:
     """Which rows those are, and what to tell the user."""
     absent = np.isnan(table.values[:, 0])
     effects = extra(table, "estimate")
@@ -31,7 +31,7 @@ def untested(table: Table, names: Sequence[str]) -> tuple[Bools, list[str]]:
     no_effect = np.isnan(effects)
     if (counts := extra(table, "mean count")) is not None:
         no_effect &= counts == 0
-    program, reasons, count = program_of(table), [], 0
+    program, reasons, count = table.program, [], 0
     for rows, why in (
         (absent & no_effect, program.why_no_effect),
         (absent & np.isfinite(effects), program.why_no_test),

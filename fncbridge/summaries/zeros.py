@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fncbridge.reading.table import Table
 from fncbridge.runtime.arrays import Bools, Floats
 from fncbridge.runtime.text import Note, counted
 from fncbridge.summaries import ratios
 from fncbridge.summaries.bounds import upper_bounds
+from fncbridge.summaries.results_table import ResultsTable
 from fncbridge.summaries.standard_errors import rounding, same_test
 from fncbridge.summaries.statistics import FARTHEST, Kind, as_z, column_as_z
-from fncbridge.summaries.tables import extra, extra_name, program_of
+from fncbridge.summaries.tables import extra
 
 _UNDERFLOW = 37.5
 """From about this z on, R and SciPy give a p-value of 0."""
@@ -59,11 +59,11 @@ def _shares_of_draws(positive: Floats) -> bool:
     return not _multiples(positive, 10.0**-_MOST_DECIMALS) and _multiples(positive, least)
 
 
-def scores_of(table: Table, kind: Kind, two_sided: bool, below: float | None) -> Scores:
+def scores_of(table: ResultsTable, kind: Kind, two_sided: bool, below: float | None) -> Scores:
     """For a table of one column. `below` is `rounded_below` of the whole of it."""
     z, zero = column_as_z(table, kind, two_sided)
     written = "0,"
-    if kind == "log10p" and (code := program_of(table).log10p_of_zero) is not None:
+    if kind == "log10p" and (code := table.program.log10p_of_zero) is not None:
         zero, written = table.values[:, 0] == code, f"{code:g}, which stands for 0,"
     if not zero.any():
         return Scores(z, zero)
@@ -98,7 +98,7 @@ def scores_of(table: Table, kind: Kind, two_sided: bool, below: float | None) ->
     return Scores(z, lost, size if found.any() else None, tuple(notes))
 
 
-def _over_error(table: Table, z: Floats, least: Floats) -> tuple[Floats, Bools]:
+def _over_error(table: ResultsTable, z: Floats, least: Floats) -> tuple[Floats, Bools]:
     """The size of each effect over its error, and whether that would explain a p-value of 0.
 
     `least` is the z of each row's bound, or NaN if it has none.
@@ -108,7 +108,7 @@ def _over_error(table: Table, z: Floats, least: Floats) -> tuple[Floats, Bools]:
         return np.full(len(z), np.nan), np.zeros(len(z), dtype=bool)
     errors = np.where(errors > 0, errors, np.nan)
     slack = rounding(effects)
-    if ratios.are_ratios(extra_name(table, "estimate"), effects, z):
+    if ratios.are_ratios(table.extras["estimate"].name, effects, z):
         slack, effects = slack / np.where(effects > 0, effects, 1), ratios.logarithms(effects)
     size = np.abs(effects) / errors
     # Short of underflow, the other rows must show that the test is this z, and not a t.

@@ -9,17 +9,17 @@ import pytest
 
 import fncbridge
 from fncbridge.reading.grid import Format
-from fncbridge.reading.table import Table
 from fncbridge.summaries.alignment import align
 from fncbridge.summaries.matrix_files import PLINK_1
-from fncbridge.summaries.tables import read_statistics
+from fncbridge.summaries.results_table import ResultsTable
+from fncbridge.summaries.tables import UNKNOWN, read_statistics
 
 P = 12
 RNG = np.random.default_rng(0)
 COUNTS = (RNG.normal(size=(2, 300, 1)) + RNG.normal(size=(2, 300, P)) > RNG.normal(size=P)).sum(0)
 COUNTS[:, ::3] = 2 - COUNTS[:, ::3]
 R, NAMES = np.corrcoef(COUNTS.T), [f"rs{j}" for j in range(P)]
-STATISTICS = Table("z", ["z"], np.zeros((P, 1)), alleles=[("A", "G")] * P)
+STATISTICS = ResultsTable("z", ["z"], np.zeros((P, 1)), program=UNKNOWN, alleles=[("A", "G")] * P)
 
 
 def aligned(ld, names=NAMES):
