@@ -162,7 +162,7 @@ def _complete_rows(
 def _with_empty_columns_constant(table: Table) -> Table:
     """Which sets them aside, and keeps the positions of the others."""
     empty = np.isnan(np.fmax.reduce(table.values))
-    empty[[column for column in table.text if table.words(column).any()]] = False
+    empty[table.worded_columns()] = False
     if not empty.any():
         return table
     names = listing(np.array(table.names)[empty])

@@ -37,7 +37,7 @@ class Coded(NamedTuple):
 def code_categories(table: Table, declared: Sequence[str] = ()) -> Coded:
     """Text that is no category stays as it is, for `text_faults` to tell of."""
     named = {j for j, name in enumerate(table.names) if name in declared} if declared else set()
-    worded = {j for j in table.text if table.words(j).any()}
+    worded = set(table.worded_columns())
     made, codings, remarks = {}, [], []
     for column in sorted(worded | named):
         if _kind(table, column, declared=column in named) == "categories":
@@ -120,9 +120,8 @@ def _indicators(name: str, levels: Levels) -> tuple[dict[str, Floats], str]:
 def text_faults(table: Table) -> list[InputError]:
     """For the predictors that still hold text: one fault for each kind, with its own cure."""
     by_kind: dict[Kind, list[int]] = {}
-    for column in sorted(table.text):
-        if table.words(column).any():
-            by_kind.setdefault(_kind(table, column, declared=False), []).append(column)
+    for column in table.worded_columns():
+        by_kind.setdefault(_kind(table, column, declared=False), []).append(column)
     return [_fault(table, kind, columns) for kind, columns in by_kind.items()]
 
 

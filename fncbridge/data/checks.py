@@ -1,13 +1,12 @@
 """What is wrong with, or suspicious about, the cells and columns of a table."""
 
 import re
-from collections import Counter
 
 import numpy as np
 
 from fncbridge.errors import InputError, advised
 from fncbridge.reading.numbers import looks_numeric
-from fncbridge.reading.table import ID_NAME, Table
+from fncbridge.reading.table import ID_NAME, Table, repeated
 from fncbridge.runtime.arrays import Bools, Floats
 from fncbridge.runtime.text import counted, listing
 
@@ -17,21 +16,19 @@ _FEWEST_FOR_A_PATTERN = 10
 
 
 def name_faults(table: Table) -> list[InputError]:
-    if not (repeated := [name for name, count in Counter(table.names).items() if count > 1]):
+    if not (twice := repeated(table.names)):
         return []
     message = (
-        f"{table.source} has duplicate column names: {listing(repeated)}. A result could not "
+        f"{table.source} has duplicate column names: {listing(twice)}. A result could not "
         "say which is meant. Rename them, or leave them out with --exclude."
     )
-    return [advised(message, exclude=repeated)]
+    return [advised(message, exclude=twice)]
 
 
 def require_numbers(table: Table, if_all_text: str = "Code it as numbers.") -> None:
     """Raise for a cell of text or an infinite one. Missing cells pass."""
-    for column in sorted(table.text):
-        if not (words := table.words(column)).any():
-            continue
-        if looks_numeric(table.labels(column)[int(words.argmax())]):
+    for column in table.worded_columns():
+        if looks_numeric(table.labels(column)[int(table.words(column).argmax())]):
             cure = "Check --decimal; in a data frame, convert the column with astype(float)."
         elif np.isnan(table.values[:, column]).all():
             cure = f"The whole column is text. {if_all_text}"

@@ -89,7 +89,7 @@ def _columns(table: Table, spare: list[str], *, inside: bool) -> Iterator[Labels
 
 
 def _is_worded(table: Table, column: int) -> bool:
-    return bool(table.words(column).mean() > 0.5 or LONG_ID.fullmatch(table.text[column][0] or ""))
+    return bool(table.is_mostly_words(column) or LONG_ID.fullmatch(table.text[column][0] or ""))
 
 
 def _columns_of_whole_numbers(table: Table) -> list[int]:

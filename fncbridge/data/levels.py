@@ -8,7 +8,7 @@ import math
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -66,6 +66,14 @@ def levels_in(table: Table, column: int = 0, rows: Bools | None = None) -> Level
     absent = missing_cells(table.columns([column]))[:, 0]
     cells = [None if gap else cell for cell, gap in zip(table.labels(column), absent, strict=True)]
     return levels_of(cells if rows is None else [cells[row] for row in np.flatnonzero(rows)])
+
+
+def labels_meant(typed: str, labels: Collection[str]) -> list[str]:
+    """Those that are spelled most nearly so: as typed, or as a for A, or as 1 for 1.0."""
+    for spell in (str, plain, loosely):
+        if meant := [label for label in labels if spell(label) == spell(typed)]:
+            return meant
+    return []
 
 
 def look_alikes(labels: Sequence[str]) -> list[list[str]]:

@@ -337,7 +337,8 @@ def _transpose(table: Table, exclude: list[str], id_name: str | None) -> Table:
         )
         if table.words(0).any() or numbered_genes:
             table = table.with_guessed_ids(0, "variable")
-    if (worded := _all_text(table)) and 2 * len(worded) < len(table.names):
+    worded = [j for j in table.worded_columns() if np.isnan(table.values[:, j]).all()]
+    if worded and 2 * len(worded) < len(table.names):
         names = listing((table.names[column] for column in worded), 12)
         note = f"Left out {names} of {table.source}, which are text and so are no samples."
         table = table.without(worded).noting(note)
@@ -347,11 +348,6 @@ def _transpose(table: Table, exclude: list[str], id_name: str | None) -> Table:
             "the sum of the others, leave it out with --exclude."
         )
     return table.transposed()
-
-
-def _all_text(table: Table) -> list[int]:
-    words = (column for column in sorted(table.text) if table.words(column).any())
-    return [column for column in words if np.isnan(table.values[:, column]).all()]
 
 
 def _unclaimed(table: Table, claimed: list[str]) -> list[str]:

@@ -1,13 +1,12 @@
 """Pairing the rows of two tables: by the IDs they share, and by position only if one has none."""
 
-from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass
 
 from fncbridge.data.identifiers import Labels, possible_ids, respelled
 from fncbridge.data.wrapped_names import Families, families_of
 from fncbridge.errors import InputError, advised
-from fncbridge.reading.table import MISSING, Table
+from fncbridge.reading.table import MISSING, Table, repeated
 from fncbridge.runtime.text import Note, counted, listing
 
 
@@ -187,9 +186,9 @@ def _require_no_ids(data: Table, other: Table, ours: list[Labels], theirs: list[
 def _adopt(table: Table, labels: Labels) -> Table:
     if labels.column is not None:
         table = table.with_guessed_ids(labels.column)
-    if repeated := [label for label, count in Counter(labels.values).items() if count > 1]:
+    if twice := repeated(labels.values):
         raise InputError(
-            f"The sample IDs {listing(repeated)} occur more than once in {table.source}, so rows "
+            f"The sample IDs {listing(twice)} occur more than once in {table.source}, so rows "
             "cannot be paired. Make them unique, or choose another column with --id."
         )
     for row, label in enumerate(labels.values):

@@ -46,13 +46,12 @@ class ReadOptions:
     sheet: str | None = None
 
     def __post_init__(self) -> None:
-        if all(isinstance(file, pd.DataFrame) for file in self.files.values()):
-            usual = asdict(Format())
-            if unused := [k for k, value in asdict(self.form).items() if value != usual[k]]:
-                raise InputError(
-                    f"A data frame is already read, so it has no use for {listing(unused)}. Leave "
-                    "that out, or give the file."
-                )
+        only_frames = all(isinstance(file, pd.DataFrame) for file in self.files.values())
+        if only_frames and (unused := self.form.stated()):
+            raise InputError(
+                f"A data frame is already read, so it has no use for {listing(unused)}. Leave "
+                "that out, or give the file."
+            )
 
     @property
     def files(self) -> dict[str, Readable]:

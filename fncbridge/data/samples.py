@@ -65,7 +65,7 @@ def _name_the_unnamed(table: Table) -> Table:
 
 def _holds_names(table: Table, column: int) -> bool:
     labels = table.labels(column)
-    if table.words(column).mean() > 0.5:
+    if table.is_mostly_words(column):
         like_names = not all(_AMOUNT.fullmatch(label) for label in labels)
     else:  # such as Qiita's 10317.000001000
         values = table.values[:, column]

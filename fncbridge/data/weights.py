@@ -1,7 +1,6 @@
 """Prior weights: how likely each variable is to matter, before these data."""
 
 import os
-from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -14,7 +13,7 @@ from fncbridge.errors import InputError
 from fncbridge.reading.formats import read_table
 from fncbridge.reading.frames import as_table, only_counts_rows
 from fncbridge.reading.grid import Format, Wanted
-from fncbridge.reading.table import Table, plain
+from fncbridge.reading.table import Table, plain, repeated
 from fncbridge.runtime.arrays import Floats
 from fncbridge.runtime.text import counted, listing
 
@@ -58,8 +57,8 @@ def _as_table(given: Any) -> Table:
 
 
 def _by_name(table: Table, ids: list[str], names: list[str]) -> tuple[Floats, list[str]]:
-    if repeated := [name for name, count in Counter(ids).items() if count > 1]:
-        raise InputError(f"{table.source} names {listing(repeated)} twice. Keep one weight each.")
+    if twice := repeated(ids):
+        raise InputError(f"{table.source} names {listing(twice)} twice. Keep one weight each.")
     exact = {name: row for row, name in enumerate(ids)}
     loose = {plain(name): exact[name] for name in exact.keys() - set(names)}
     rows = np.array([exact.get(name, loose.get(plain(name), -1)) for name in names])

@@ -5,10 +5,9 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from fncbridge.data.exclusion import without_columns
-from fncbridge.data.levels import look_alikes
+from fncbridge.data.levels import labels_meant, look_alikes
 from fncbridge.data.roles import find_among
 from fncbridge.errors import InputError
-from fncbridge.reading.numbers import loosely
 from fncbridge.reading.table import Table, labels_table, plain
 from fncbridge.runtime.arrays import Bools, Ints
 from fncbridge.runtime.text import Note, listing, nearest
@@ -99,14 +98,10 @@ def _values(column: Table, wanted: object) -> list[str]:
 
 
 def _matching(column: Table, value: str) -> Bools:
-    """Another spelling will do, as 1 for 1.0 or a for A, if it can mean only one label."""
+    """Another spelling will do, if it can mean only one label."""
     cells = column.labels(0)
     labels = dict.fromkeys(cells)
-    tries = (
-        [label for label in labels if spell(label) == spell(value)]
-        for spell in (str, plain, loosely)
-    )
-    if len(meant := next(filter(None, tries), [])) != 1:
+    if len(meant := labels_meant(value, labels)) != 1:
         raise InputError(
             f"{'More than one label' if meant else 'No row'} of {column.source} matches {value!r} "
             f"in {column.names[0]!r}. Choose from {listing(meant or labels, 12)}."

@@ -6,11 +6,9 @@ import shlex
 from collections.abc import Sequence
 
 from fncbridge.data.controls import control_first
-from fncbridge.data.levels import look_alikes
+from fncbridge.data.levels import labels_meant, look_alikes
 from fncbridge.errors import InputError
-from fncbridge.reading.numbers import loosely
 from fncbridge.reading.spellings import two_sides
-from fncbridge.reading.table import plain
 from fncbridge.runtime.text import listing
 
 
@@ -56,9 +54,8 @@ def about_look_alikes(cases: list[str], labels: Sequence[str], name: str, others
 
 
 def _label_for(text: str, labels: Sequence[str]) -> str | None:
-    for spelled in (str, plain, loosely):
-        if len(found := [label for label in labels if spelled(label) == spelled(text)]) == 1:
-            return found[0]
+    if len(meant := labels_meant(text, labels)) == 1:
+        return meant[0]
     for side in two_sides([*labels, text]) or ():  # "yes" may have been merged into "Y"
         if text in side and len(side) == 2:
             return side[0]

@@ -1,6 +1,5 @@
 """Files that hold several named things: arrays, R objects or sheets."""
 
-from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from types import MappingProxyType
@@ -8,7 +7,7 @@ from typing import TypeVar
 
 from fncbridge.errors import InputError
 from fncbridge.reading.survival import is_time_and_status, survival_names
-from fncbridge.reading.table import EVENT_OF, Table, numbered, plain, side_by_side
+from fncbridge.reading.table import EVENT_OF, Table, numbered, plain, repeated, side_by_side
 from fncbridge.runtime.text import listing, nearest
 
 Member = TypeVar("Member")
@@ -168,7 +167,7 @@ def _from_frame(path: Path, frame: Columns, source: str) -> tuple[Table, set[Pat
     if not columns or len({len(column.values) for column in columns.values()}) > 1:
         raise _ambiguous(path, frame, source)
     table = side_by_side([_named(column, name, name) for name, column in columns.items()])
-    if max(Counter(table.names).values(), default=0) > 1 and sum(map(_is_wide, frame.values())) > 1:
+    if repeated(table.names) and sum(map(_is_wide, frame.values())) > 1:
         raise _ambiguous(path, frame, source)
     table = replace(_in_frame(table, frame), named=True)
     if left_out := frame.keys() - columns.keys():

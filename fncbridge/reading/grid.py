@@ -5,7 +5,7 @@ import math
 import sys
 from array import array
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
@@ -39,6 +39,10 @@ class Format:
         whole(self.skip_rows, "skip_rows", 0)
         if self.decimal is not None:
             one_of(self.decimal, "decimal", [".", ","])
+
+    def stated(self) -> list[str]:
+        """The names of the options that are not at their defaults."""
+        return [each.name for each in fields(self) if getattr(self, each.name) != each.default]
 
     def shared(self) -> "Format":
         """What carries over to a second file, which is often of another kind."""

@@ -22,6 +22,7 @@ MOST_BYTES = 2**31
 MOST_CELLS = 250_000_000
 _CHUNK, _HEAD = 2**24, 2**16
 _FEWER = "Filter the columns first"
+_TOO_MUCH_TEXT = f"the limit for text. {_FEWER}, or use a binary format such as Parquet or .npy."
 _BGZIP_START = re.compile(rb"\x1f\x8b\x08\x04.{8}BC\x02\x00", re.DOTALL)
 _BGZIP_END = bytes.fromhex("1f8b08040000000000ff0600424302001b0003000000000000000000")
 
@@ -135,18 +136,12 @@ def read_bytes(path: str) -> bytes:
 
 def check_bytes(size: int, source: str) -> None:
     if size > MOST_BYTES:
-        raise InputError(
-            f"{source} holds more than {MOST_BYTES / 2**30:g} GiB, the limit for text. "
-            f"{_FEWER}, or use a binary format such as Parquet or .npy."
-        )
+        raise InputError(f"{source} holds more than {MOST_BYTES / 2**30:g} GiB, {_TOO_MUCH_TEXT}")
 
 
 def check_cells(count: int, source: str) -> None:
     if count > MOST_CELLS:
-        raise InputError(
-            f"{source} holds more than {MOST_CELLS:,} cells, the limit for text. "
-            f"{_FEWER}, or use a binary format such as Parquet or .npy."
-        )
+        raise InputError(f"{source} holds more than {MOST_CELLS:,} cells, {_TOO_MUCH_TEXT}")
     require_room(count, source)
 
 

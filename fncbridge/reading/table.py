@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple, Self, cast
 
@@ -100,6 +101,12 @@ class Table:
         gaps = {""} if self.names[column] in self.literal else MISSING
         written = [cell is not None and cell.lower() not in gaps for cell in self.text[column]]
         return np.isnan(self.values[:, column]) & written
+
+    def worded_columns(self) -> list[int]:
+        return [column for column in sorted(self.text) if self.words(column).any()]
+
+    def is_mostly_words(self, column: int) -> bool:
+        return column in self.text and bool(self.words(column).mean() > 0.5)
 
     def place(self, row: int) -> str:
         details = [] if self.lines is None else [f"line {self.lines[row]}"]
@@ -241,6 +248,10 @@ def make_loci(chromosomes: Any, positions: Any) -> pd.DataFrame:
     if any(str(name).endswith(".0") for name in named.categories):  # as pandas saves them
         named = pd.Categorical(named.map(lambda name: str(name).removesuffix(".0"), "ignore"))
     return pd.DataFrame({"chromosome": named, "position": whole})
+
+
+def repeated(names: Iterable[str]) -> list[str]:
+    return [name for name, count in Counter(names).items() if count > 1]
 
 
 def numbered(count: int, stem: str = "V") -> list[str]:

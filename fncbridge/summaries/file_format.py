@@ -1,7 +1,7 @@
 """What the user says about the file of statistics, and which of that its kind has no use for."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, fields
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -22,8 +22,7 @@ def format_of(described: Mapping[str, Any]) -> Format:
 
 
 def about_unused(form: Format, path: str, table: Table) -> list[str]:
-    usual = asdict(Format())
-    given = [name for name, value in asdict(form).items() if value != usual[name]]
+    given = form.stated()
     if not (given and Path(path).is_file()):  # a pipe cannot be looked at again
         return []
     idle = _of_no_use(Input(path).head, has_lines=table.lines is not None)

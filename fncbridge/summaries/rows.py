@@ -45,7 +45,7 @@ def require_one_row_each(table: Table, names: list[str] | None, statistic: str) 
     """Refuse if names repeat, and some column of a few values tells the repeats apart."""
     n = len(table.values)
     others = [j for j in sorted(table.text) if table.names[j] != statistic]
-    worded = [j for j in others if table.words(j).mean() > 0.5]
+    worded = [j for j in others if table.is_mostly_words(j)]
     if names is None and worded:  # no column is varied enough, perhaps for just this reason
         names = max(map(table.labels, worded), key=lambda labels: len(set(labels)))
     if names is None or (variety := len(set(names))) > 0.98 * n:
@@ -120,7 +120,7 @@ def _may_hold_names(table: Table, column: int) -> bool:
 
 def _guessed_names(table: Table, statistic: str, *, located: bool) -> tuple[list[str], str] | None:
     n, others = len(table.values), [j for j, name in enumerate(table.names) if name != statistic]
-    worded = [j for j in others if j in table.text and table.words(j).mean() > 0.5]
+    worded = [j for j in others if table.is_mostly_words(j)]
     variety = {
         j: len(set(table.labels(j)[:100_000])) / min(n, 100_000)
         for j in others
