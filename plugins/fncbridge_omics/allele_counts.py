@@ -5,13 +5,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fncbridge.contracts import Floats
+from fncbridge.contracts import Bools, Floats
 
 _MISSING_ALLELE, _NO_ALLELE = -1, -2  # as cyvcf2 codes them; the second pads a haploid call
 _MOST_HAPLOID = 1.01  # with room for rounding
 
 Singles = NDArray[np.float32]
-Mask = NDArray[np.bool_]
 
 
 class AlleleCounts:
@@ -56,7 +55,7 @@ class AlleleCounts:
             matrix[starts[site] : starts[site + 1]][cells] *= 2
         return matrix.T
 
-    def _cells_to_double(self) -> list[tuple[int, Mask]]:
+    def _cells_to_double(self) -> list[tuple[int, Bools]]:
         if self._called.already_doubled:
             return []
         if self._uncalled.already_doubled:
@@ -81,10 +80,10 @@ class _HaploidDosages:
     """They run from 0 to 1, unless a larger one shows that the file has doubled them itself."""
 
     def __init__(self) -> None:
-        self.cells: list[tuple[int, Mask]] = []
+        self.cells: list[tuple[int, Bools]] = []
         self.already_doubled = False
 
-    def add(self, site: int, dosages: Singles, cells: Mask) -> None:
+    def add(self, site: int, dosages: Singles, cells: Bools) -> None:
         if cells.any():
             self.cells.append((site, cells))
             self.already_doubled |= bool(dosages[cells].max() > _MOST_HAPLOID)
@@ -102,8 +101,8 @@ def _calls(site: Any) -> NDArray[Any]:
     return calls
 
 
-def _is_haploid(calls: NDArray[Any]) -> Mask:
-    haploid: Mask = np.count_nonzero(calls != _NO_ALLELE, axis=1) == 1
+def _is_haploid(calls: NDArray[Any]) -> Bools:
+    haploid: Bools = np.count_nonzero(calls != _NO_ALLELE, axis=1) == 1
     return haploid
 
 

@@ -6,9 +6,9 @@ from typing import Any
 
 import pandas as pd
 
-from fncbridge import FncError, InputError
+from fncbridge import InputError
 from fncbridge.contracts import Contents, Source, import_extra, require_memory
-from fncbridge_omics.cells import damaged, distinct
+from fncbridge_omics.cells import distinct, explaining
 
 _CHROMOSOMES = ("chromosome", "chrom", "chr", "chromosome_name", "seqnames")
 _POSITIONS = ("position", "pos", "start", "start_position", "chromstart")
@@ -27,19 +27,14 @@ class AnnData:
             )
         anndata = import_extra("anndata", "omics", "Reading .h5ad")
         h5py = import_extra("h5py", "omics", "Reading .h5ad")
-        try:
-            with warnings.catch_warnings(), h5py.File(source.path, "r") as file:
-                warnings.simplefilter("ignore")  # about old layouts, never about values
-                matrix, variables = _choose(file, source)
-                n, p = matrix.shape if isinstance(matrix, h5py.Dataset) else matrix.attrs["shape"]
-                require_memory(
-                    17 * int(n) * int(p), f"Using {source.name}", "Keep fewer genes or cells"
-                )
-                return _contents(*map(anndata.io.read_elem, (matrix, file["obs"], variables)))
-        except (FncError, MemoryError):
-            raise
-        except Exception as error:  # h5py and anndata have many ways to fail on a damaged file
-            raise damaged(source, " ".join(str(error).split())) from error
+        with explaining(source, None), warnings.catch_warnings(), h5py.File(source.path) as file:
+            warnings.simplefilter("ignore")  # about old layouts, never about values
+            matrix, variables = _choose(file, source)
+            n, p = matrix.shape if isinstance(matrix, h5py.Dataset) else matrix.attrs["shape"]
+            require_memory(
+                17 * int(n) * int(p), f"Using {source.name}", "Keep fewer genes or cells"
+            )
+            return _contents(*map(anndata.io.read_elem, (matrix, file["obs"], variables)))
 
     def recognises_object(self, data: object) -> bool:
         return "anndata" in sys.modules and isinstance(data, sys.modules["anndata"].AnnData)

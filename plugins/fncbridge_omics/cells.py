@@ -1,11 +1,12 @@
 """What the readers share."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 import pandas as pd
 
-from fncbridge import InputError
+from fncbridge import FncError, InputError
 from fncbridge.contracts import Source
 
 
@@ -48,6 +49,17 @@ def distinct(names: Iterable[str], what: str) -> tuple[list[str], list[str]]:
 
 def damaged(source: Source, how: str) -> InputError:
     return InputError(f"{source.name} is cut short or damaged: {how}. Copy or make it again.")
+
+
+@contextmanager
+def explaining(source: Source, most: int | None = 200) -> Iterator[None]:
+    """For libraries that fail on a damaged file in many ways. `most` cuts their message short."""
+    try:
+        yield
+    except (FncError, MemoryError):
+        raise
+    except Exception as error:
+        raise damaged(source, " ".join(str(error).split())[:most]) from error
 
 
 def require_columns(frame: pd.DataFrame, names: list[str], source: Source) -> None:

@@ -12,11 +12,10 @@ import pandas as pd
 
 from fncbridge import InputError
 from fncbridge.contracts import Contents, Floats, Ints, Source
-from fncbridge_omics.cells import damaged, distinct
+from fncbridge_omics.cells import damaged, distinct, explaining
 from fncbridge_omics.plink import genotypes, is_pgen, read_psam
 from fncbridge_omics.sites import (
     VARIANT_FIELDS,
-    explaining,
     import_library,
     require_room,
     site_variants,

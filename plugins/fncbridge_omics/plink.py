@@ -129,14 +129,15 @@ class ByVariant:
         return replace(variants, variables=dosages.to_numpy().T, ids=ids, passed_over=_BIM)
 
 
-def _sidecar(path: Path, names: list[str], commented: bool = False) -> pd.DataFrame:
+def _lines_of(path: Path, why_needed: str) -> list[str]:
     try:
-        lines = path.read_text(encoding="utf-8-sig", errors="replace").split("\n")
+        return path.read_text(encoding="utf-8-sig", errors="replace").split("\n")
     except OSError as error:
-        raise InputError(
-            f"Cannot read {path.name!r}: {error.strerror}. A .bed needs its .bim and .fam beside "
-            "it, under the same name."
-        ) from error
+        raise InputError(f"Cannot read {path.name!r}: {error.strerror}. {why_needed}") from error
+
+
+def _sidecar(path: Path, names: list[str], commented: bool = False) -> pd.DataFrame:
+    lines = _lines_of(path, "A .bed needs its .bim and .fam beside it, under the same name.")
     lines = ["" if commented and line.startswith("#") else line for line in lines]
     width = next((len(line.split()) for line in lines if line.strip()), len(names))
     if names == _BIM and width == len(names) - 1:  # the centimorgans may be left out
@@ -158,12 +159,7 @@ def _sidecar(path: Path, names: list[str], commented: bool = False) -> pd.DataFr
 
 def read_psam(path: Path) -> pd.DataFrame:
     """With its header; without one it is a .fam."""
-    try:
-        lines = path.read_text(encoding="utf-8-sig", errors="replace").split("\n")
-    except OSError as error:
-        raise InputError(
-            f"Cannot read {path.name!r}: {error.strerror}. A .pgen needs it."
-        ) from error
+    lines = _lines_of(path, "A .pgen needs it.")
     header = next((line for line in lines if line.startswith(("#FID", "#IID"))), None)
     return _sidecar(path, _FAM if header is None else header[1:].split(), header is not None)
 

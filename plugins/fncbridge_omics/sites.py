@@ -1,13 +1,10 @@
 """What the readers of dosages share. A site gives a variant for each alternative allele."""
 
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from types import ModuleType
 
-from fncbridge import FncError, UnavailableError
+from fncbridge import UnavailableError
 from fncbridge.contracts import Source, import_extra, require_memory
-from fncbridge_omics.cells import damaged
 
 Variant = tuple[str, str, str, str, str]
 VARIANT_FIELDS = ["CHR", "SNP", "POS", "COUNTED", "ALT"]
@@ -40,13 +37,3 @@ def import_library(name: str, what: str) -> ModuleType:
             f"Reading {what} needs {name}, which has no release for Windows. Convert the file "
             "with plink2 --make-bed, or use WSL."
         ) from error
-
-
-@contextmanager
-def explaining(source: Source) -> Iterator[None]:
-    try:
-        yield
-    except (FncError, MemoryError):
-        raise
-    except Exception as error:  # both libraries raise plain exceptions
-        raise damaged(source, " ".join(str(error).split())[:200]) from error

@@ -13,11 +13,11 @@ import pandas as pd
 from fncbridge import InputError
 from fncbridge.contracts import Contents, Source
 from fncbridge_omics.allele_counts import AlleleCounts
+from fncbridge_omics.cells import explaining
 from fncbridge_omics.plink import as_variants
 from fncbridge_omics.sites import (
     VARIANT_FIELDS,
     Variant,
-    explaining,
     import_library,
     require_room,
     site_variants,
