@@ -45,11 +45,11 @@ class ResponseFamily(ABC):
     def coded(self, dataset: Dataset, case: object) -> Dataset:
         """The dataset with its response as the numbers that are fitted."""
 
-    @abstractmethod
     def effects(
         self, given: Mapping[str, Floats], strongest: Ints, dataset: Dataset, columns: SampleColumns
     ) -> dict[str, Floats]:
         """A method's columns, with only such effects as are true in this family's units."""
+        return dict(given)
 
     def require_options(self, options: Mapping[str, Any]) -> None:
         """Refuse those of a method's options that have no meaning here. By default, none."""
@@ -63,12 +63,12 @@ class ResponseFamily(ABC):
 class FittedFamily(ResponseFamily):
     """One that methods fit as it is. It also says how to fit, shuffle and simulate it."""
 
-    @abstractmethod
     def posed(self, problem: Problem, y: Floats, covariates: Floats | None) -> Problem:
         """The linear problem as this family's: `y` is as coded, and `covariates` are a basis."""
+        return problem
 
-    @abstractmethod
-    def warnings(self, problem: Problem) -> list[str]: ...
+    def warnings(self, problem: Problem) -> list[str]:
+        return []
 
     @abstractmethod
     def prepared(self, backend: Any, problem: Problem, context: Context) -> PreparedBackend: ...
@@ -81,9 +81,9 @@ class FittedFamily(ResponseFamily):
     def null_model(self, problem: Problem, sigma: float | None) -> NullModel:
         """The part of it that needs no backend."""
 
-    @abstractmethod
     def residuals(self, problem: Problem, responses: Floats) -> Floats:
         """Rows from `problem.shuffle`, less what the covariates explain."""
+        return responses
 
     @abstractmethod
     def noise(self, y: Floats) -> float:

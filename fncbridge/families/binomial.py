@@ -13,12 +13,7 @@ from fncbridge.contracts import Context, NullModel, PreparedBackend, Problem
 from fncbridge.data.controls import control_by_one_word, control_first, say_which_is_the_case
 from fncbridge.data.dataset import Dataset, labels_present, response_of
 from fncbridge.errors import InputError, advised
-from fncbridge.families.base import (
-    EFFECT_COLUMNS,
-    FittedFamily,
-    Planting,
-    SampleColumns,
-)
+from fncbridge.families.base import EFFECT_COLUMNS, FittedFamily, Planting, SampleColumns
 from fncbridge.families.cases import about_look_alikes, as_case, case_to_offer, named_cases
 from fncbridge.families.separation import separating
 from fncbridge.runtime.arrays import Floats, Ints, highest

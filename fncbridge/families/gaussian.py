@@ -1,16 +1,15 @@
 """A measured number."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from fncbridge.contracts import Context, Floats, Ints, NullModel, PreparedBackend, Problem
+from fncbridge.contracts import Context, Floats, NullModel, PreparedBackend, Problem
 from fncbridge.data.dataset import Dataset, has_two_values, response_of
 from fncbridge.errors import advised
-from fncbridge.families.base import FittedFamily, Planting, SampleColumns
+from fncbridge.families.base import FittedFamily, Planting
 from fncbridge.runtime.text import listing
 
 _MOST_CLASSES, _FEWEST_IN_A_CLASS = 7, 3
@@ -50,17 +49,6 @@ class Gaussian(FittedFamily):
         )
         return replace(dataset, warnings=(*dataset.warnings, note))
 
-    def effects(
-        self, given: Mapping[str, Floats], strongest: Ints, dataset: Dataset, columns: SampleColumns
-    ) -> dict[str, Floats]:
-        return dict(given)
-
-    def posed(self, problem: Problem, y: Floats, covariates: Floats | None) -> Problem:
-        return problem
-
-    def warnings(self, problem: Problem) -> list[str]:
-        return []
-
     def prepared(self, backend: Any, problem: Problem, context: Context) -> PreparedBackend:
         prepared: PreparedBackend = problem.once(
             "prepared backend", partial(backend.prepare, problem.x, context)
@@ -75,9 +63,6 @@ class Gaussian(FittedFamily):
         y = problem.y
         # A known sigma or a given penalty ties the statistic to the scale of the noise.
         return NullModel(problem.x.shape[1], y * (sigma / y.std(ddof=1)) if sigma else y.copy())
-
-    def residuals(self, problem: Problem, responses: Floats) -> Floats:
-        return responses
 
     def noise(self, y: Floats) -> float:
         return float(y.std())
