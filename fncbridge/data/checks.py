@@ -43,10 +43,8 @@ def first_word(table: Table, column: int) -> str:
     """In a data frame, numbers can be text too, but a real word is the likelier cause."""
     labels = table.labels(column)
     row = min(np.flatnonzero(table.words(column)).tolist(), key=lambda i: looks_numeric(labels[i]))
-    return (
-        f"Column {table.names[column]!r}, {table.place(row)} of {table.source}, holds the text "
-        f"{labels[row][:60]!r} where a number is needed."
-    )
+    text = labels[row][:60]
+    return f"{table.cell(row, column)} holds the text {text!r} where a number is needed."
 
 
 def infinity_faults(table: Table) -> list[InputError]:
@@ -67,8 +65,7 @@ def missing_cells(table: Table) -> Bools:
 
 
 def first_cell(table: Table, flagged: Bools) -> str:
-    row, column = divmod(int(flagged.argmax()), flagged.shape[1])
-    return f"Column {table.names[column]!r}, {table.place(row)} of {table.source},"
+    return table.cell(*divmod(int(flagged.argmax()), flagged.shape[1]))
 
 
 def names_with(table: Table, flagged: Bools) -> str:

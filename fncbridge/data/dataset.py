@@ -103,7 +103,7 @@ def given_name(dataset: Dataset, column: int) -> str:
 def places(dataset: Dataset, rows: Iterable[int]) -> list[str]:
     """Rows of `x`, as the user would find them."""
     given = np.flatnonzero(dataset.kept_rows)[list(rows)].tolist()
-    return [dataset.about.place(row) if dataset.about else f"row {row + 1}" for row in given]
+    return list(map(rows_given(dataset).place, given))
 
 
 def sample_names(dataset: Dataset) -> list[str]:

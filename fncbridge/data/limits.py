@@ -137,10 +137,7 @@ def _written_limits(table: Table, column: int) -> Floats:
 
 
 def _unreadable(table: Table, column: int, row: int, number: str) -> InputError:
-    said = (
-        f"Column {table.names[column]!r}, {table.place(row)} of {table.source}, holds "
-        f"{table.labels(column)[row]!r}"
-    )
+    said = f"{table.cell(row, column)} holds {table.labels(column)[row]!r}"
     marks = table.marks
     if marks and not np.isnan(read_number(number, Marks(marks.decimal, stated=True))):
         return advised(

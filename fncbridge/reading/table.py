@@ -114,6 +114,10 @@ class Table:
         row = int(self.subset[0][row]) if self.subset else row
         return f"row {row + 1}" + (f" ({', '.join(details)})" if details else "")
 
+    def cell(self, row: int, column: int) -> str:
+        """The subject of a sentence about it."""
+        return f"Column {self.names[column]!r}, {self.place(row)} of {self.source},"
+
     def matches(self, name: str) -> list[int]:
         """Columns with exactly this name, or else with this name but for case and padding."""
         exact = [j for j, known in enumerate(self.names) if known == name]

@@ -38,9 +38,9 @@ def require_no_loose_bounds(table: Table) -> None:
     for row, _, _ in _bounds(table):
         if np.isnan(table.values[row, 0]):
             raise InputError(
-                f"Column {table.names[0]!r}, {table.place(row)} of {table.source}, holds "
-                f"{table.labels(0)[row]!r}, which says too little of the statistic. Give the exact "
-                "values, or effects with their standard errors (--beta with --se)."
+                f"{table.cell(row, 0)} holds {table.labels(0)[row]!r}, which says too little of "
+                "the statistic. Give the exact values, or effects with their standard errors "
+                "(--beta with --se)."
             )
 
 
