@@ -94,8 +94,10 @@ def read_data(
         sheet: The sheet, array, R object or layer to read, if the file has several; or the kind of
             column, such as "MaxLFQ Intensity", if each sample has several.
     """
-    given = ReadOptions(**{name: value for name, value in locals().items() if name != "response"})
-    return _read(given, [] if response is None else [response], several=False).only()
+    options = dict(locals())
+    del options["response"]
+    responses = [] if response is None else [response]
+    return _read(ReadOptions(**options), responses, several=False).only()
 
 
 def read_responses(
