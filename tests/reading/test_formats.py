@@ -12,7 +12,9 @@ import pytest
 
 from fncbridge import InputError, PluginError, UnavailableError, read_data
 from fncbridge.contracts import Contents
+from fncbridge.errors import advice_of
 from fncbridge.reading import source
+from fncbridge.report import GapNote, LowGapNote
 from fncbridge.runtime import memory
 from support import DATA
 
@@ -180,6 +182,31 @@ def test_a_readers_answer_is_used_and_its_faults_are_its_own(frame, tmp_path, pl
     (tmp_path / "d").write_text("%%marked badly\n" + frame.to_csv())
     with pytest.raises(PluginError, match=r"reader 'marked'.*3 ids for 40 samples"):
         read_data(tmp_path / "d", "y")
+
+
+@pytest.mark.parametrize(
+    ("note", "repeated", "cure"),
+    [
+        ("Blanked the zeros.", False, "drop"),
+        ("Here 0 means missing.", True, "drop"),
+        (GapNote("Blanked the zeros."), True, "drop"),
+        (LowGapNote("Blanked the zeros."), True, "half-min"),
+    ],
+)
+def test_an_error_about_gaps_heeds_the_readers_note(frame, tmp_path, plug, note, repeated, cure):
+    class Gappy:
+        def recognises(self, source):
+            return True
+
+        def read(self, source):
+            return Contents(variables=frame.assign(a=frame["a"].shift()), notes=[note])
+
+    plug(readers={"gappy": Gappy})
+    (tmp_path / "d").write_text("anything")
+    with pytest.raises(InputError) as caught:
+        read_data(tmp_path / "d", "y")
+    assert (note in str(caught.value)) == repeated
+    assert advice_of(caught.value) == {"missing": cure}
 
 
 def test_a_missing_extra_names_its_install_command(monkeypatch):
