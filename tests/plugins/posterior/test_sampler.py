@@ -1,5 +1,6 @@
 """The sampler, against the same model worked out by other means."""
 
+from copy import deepcopy
 from dataclasses import replace
 
 import numpy as np
@@ -49,13 +50,20 @@ def data_of(x, y, least=0.0):
 
 
 @pytest.fixture(scope="module")
-def integrated():
-    """A small problem, with its posterior from weighting a million prior draws by likelihood."""
+def weighed():
+    """A small problem, and a million prior draws with the log likelihood of each."""
     x, y = sparse_problem(16, 6, [0.7, 0, 0, -0.6], rho=0.8, seed=3)
     x, y, prior = standardised(x), 0.75 * (y - y.mean()), proper_prior(3)
     effects, variances = drawn_from(prior, 6, 1_000_000, np.random.default_rng(1))
     squares = y @ y - 2 * effects @ (y @ x) + ((effects @ (x.T @ x)) * effects).sum(axis=1)
     logs = -squares / (2 * variances) - 15 / 2 * np.log(variances)
+    return x, y, prior, effects, variances, logs
+
+
+@pytest.fixture(scope="module")
+def integrated(weighed):
+    """Its posterior, from weighting the draws by their likelihood."""
+    x, y, prior, effects, variances, logs = weighed
     weights, large = np.exp(logs - logsumexp(logs)), np.abs(effects) > 0.4
     assert 1 / (weights @ weights) > 20_000
     share = large / np.maximum(large.sum(axis=1, keepdims=True), 1)
@@ -82,16 +90,13 @@ def test_it_finds_the_integrated_posterior(integrated, chances):
 
 
 @pytest.mark.parametrize("chances", [np.ones(6), np.linspace(0.2, 1, 6)], ids=["whole", "windows"])
-def test_prior_weights_against_the_integrated_posterior(chances):
-    x, y = sparse_problem(16, 6, [0.7, 0, 0, -0.6], rho=0.8, seed=3)
-    x, y, prior = standardised(x), 0.75 * (y - y.mean()), proper_prior(3)
+def test_prior_weights_against_the_integrated_posterior(weighed, chances):
+    x, y, prior, effects, _, logs = weighed
     given, ones = np.array([0.2, 3, 1, 0, 5, 1]), np.ones(6)
-    effects, variances = drawn_from(prior, 6, 1_000_000, np.random.default_rng(1))
     present = effects != 0
     products, counts = np.where(present, given, 1).prod(axis=1), present.sum(axis=1)
     products /= (np.bincount(counts, products) / np.bincount(counts))[counts]
-    squares = ((y - effects @ x.T) ** 2).sum(axis=1)
-    weights = products * np.exp(-squares / (2 * variances)) * variances**-7.5
+    weights = products * np.exp(logs)
     data = Data.of(Problem(x, y, ones, ones, weights=given), y, 0 * ones)
     data = data if chances.min() == 1 else replace(data, whole_gram=None)
     start = chain.start(data, prior, chances, 2, np.random.default_rng(2))
@@ -134,19 +139,16 @@ def test_it_is_calibrated_on_data_drawn_from_the_prior():
     assert agree(*np.array(covered).T)
 
 
-@pytest.mark.parametrize("chances", [np.ones(5), np.linspace(0.3, 1, 5)], ids=["whole", "windows"])
-def test_the_probit_chain_finds_the_integrated_posterior(chances):
-    rng, prior, count = (
-        np.random.default_rng(0),
-        make_prior(2, 0.3)._replace(known_noise=True),
-        1_000_000,
-    )
+@pytest.fixture(scope="module")
+def integrated_probit():
+    """Also the stream that made the draws, for the chains to go on with."""
+    rng, count = np.random.default_rng(0), 1_000_000
+    prior = make_prior(2, 0.3)._replace(known_noise=True)
     x, liabilities = sparse_problem(24, 6, [0.6, 0, 0, 0, 0, 0.6], rho=0.6, seed=2)
     x, y = standardised(x), (liabilities > 0.4).astype(float)
     ones = np.ones(5)
     problem = Problem(x[:, :5], y, ones, ones, family="binomial", covariates=x[:, 5:])
     data = Data.of(problem, 2 * y - 1, 0 * ones)
-    data = data if chances.min() == 1 else replace(data, whole_gram=None)
 
     # The flat coefficients are drawn from a wide normal, and weighted back.
     effects, _ = drawn_from(prior._replace(noise_dof=1e9, noise_squares=1e9), 5, count, rng)
@@ -155,12 +157,17 @@ def test_the_probit_chain_finds_the_integrated_posterior(chances):
     logs = log_ndtr((2 * y - 1) * means).sum(axis=1) + (flat**2).sum(axis=1) / 2
     weights = np.exp(logs - logsumexp(logs))
     assert 1 / (weights @ weights) > 5000, 1 / (weights @ weights)
+    return data, prior, [weights @ (effects != 0), weights @ effects], rng
+
+
+@pytest.mark.parametrize("chances", [np.ones(5), np.linspace(0.3, 1, 5)], ids=["whole", "windows"])
+def test_the_probit_chain_finds_the_integrated_posterior(integrated_probit, chances):
+    data, prior, expected, rng = deepcopy(integrated_probit)
+    data = data if chances.min() == 1 else replace(data, whole_gram=None)
     found = chain.advance((data, prior), (chain.start(data, prior, chances, 1, rng), legs := 1000))
     inclusion, _, effect = found.sums / (legs * chain.TALLIES_PER_LEG)
     assert ((inclusion > 0.1) & (inclusion < 0.9)).any()
-    np.testing.assert_allclose(
-        [inclusion, effect], [weights @ (effects != 0), weights @ effects], atol=0.025
-    )
+    np.testing.assert_allclose([inclusion, effect], expected, atol=0.025)
 
 
 def test_windows_on_many_columns_give_what_the_whole_gives():
