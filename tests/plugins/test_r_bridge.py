@@ -52,7 +52,10 @@ class TestBridge:
             session.call("quit", save="no")
         assert r_sum(1.0) == 2
 
-    def test_ctrl_c_stops_r_and_the_next_call_works(self):
+    def test_ctrl_c_stops_r_and_the_next_call_works(self, request):
+        # A run that was started in the background inherits an order to ignore it.
+        before = signal.signal(signal.SIGINT, signal.default_int_handler)
+        request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
         r_sum(0.0)
         threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
         with pytest.raises(KeyboardInterrupt):
@@ -122,15 +125,14 @@ class TestBridge:
         assert run_python(code, cwd=tmp_path).stdout == "[42.]\n"
 
 
-def test_without_r_only_the_r_parts_say_no(small_csv, tmp_path):
-    no_r = {"env": os.environ | {"R_HOME": str(tmp_path)}}
+def test_without_r_only_the_r_parts_say_no(cli, small_csv, tmp_path, monkeypatch):
+    monkeypatch.setenv("R_HOME", str(tmp_path))
+    monkeypatch.setattr(session, "_session", session._Session())
     data = [small_csv, "--response", "y"]
-    assert run_program("select", *data, "--backend", "marginal", **no_r).returncode == 0
+    assert run_program("select", *data, "--backend", "marginal").returncode == 0
     for command in (["select", *data, "--backend", "hdi"], ["validate", *data]):
-        ran = run_program(*command, **no_r)
-        assert (ran.returncode, ran.stderr.count("\n")) == (2, 1)
-        assert "Install R from" in ran.stderr
-    assert "Install R from" in run_program("doctor", **no_r).stdout
+        cli(*command).refused("Install R from")
+    assert "Install R from" in cli("doctor").out
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="R is a shell script here")
