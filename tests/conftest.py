@@ -24,6 +24,11 @@ gc.set_threshold(20_000)  # each full collection walks every library that any te
 IN_DEBIAN = {"glmnet", "susieR", "bit64", "Matrix", "reticulate", "limma", "edgeR"}
 
 
+def pytest_collection_modifyitems(items):
+    """A long test that starts late leaves the other workers waiting at the end."""
+    items.sort(key=lambda item: item.get_closest_marker("long") is None)
+
+
 def pytest_runtest_setup(item):
     for marker in item.iter_markers("r"):
         if reason := session.unavailable("base", *marker.args):

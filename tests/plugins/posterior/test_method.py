@@ -182,6 +182,7 @@ class TestAgainstSusie:
             assert own & {f"V{j + 1}" for j in truth}
         assert np.abs(ours.inclusion - theirs.inclusion).max() < 0.12
 
+    @pytest.mark.long
     def test_sets_cover_and_catch_as_well_on_planted_signals(self, n3):
         x, rng = n3[0][:, :400], np.random.default_rng(0)
         hits = {"posterior": [], "r-susie": []}

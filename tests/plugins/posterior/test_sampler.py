@@ -105,6 +105,7 @@ def test_prior_weights_against_the_integrated_posterior(weighed, chances):
     assert found[3] == 0
 
 
+@pytest.mark.long
 def test_it_is_calibrated_on_data_drawn_from_the_prior():
     rng, runs = np.random.default_rng(5), 400
     prior = proper_prior(6)._replace(major_from=np.log(2.5), major_to=np.log(20))
