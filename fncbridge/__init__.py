@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from fncbridge.errors import InputError as InputError
     from fncbridge.errors import PluginError as PluginError
     from fncbridge.errors import UnavailableError as UnavailableError
+    from fncbridge.guides import Flag as Flag
+    from fncbridge.guides import Guide as Guide
     from fncbridge.hookspecs import hookimpl as hookimpl
     from fncbridge.registry import register as register
     from fncbridge.registry import unregister as unregister
@@ -32,9 +34,11 @@ __version__ = "0.2.0"
 
 _HOMES = {
     "Dataset": "data.dataset",
+    "Flag": "guides",
     "FncError": "errors",
     "FncNote": "errors",
     "FncWarning": "errors",
+    "Guide": "guides",
     "InputError": "errors",
     "PluginError": "errors",
     "Prepared": "api.selecting",

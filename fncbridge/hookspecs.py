@@ -1,4 +1,4 @@
-"""The seven hooks. Each returns a mapping from the name that users type to what it stands for.
+"""The hooks. Each returns a mapping from the name that users type to what it stands for.
 
 A factory is usually a class. Its keyword arguments are the part's options, its annotations say
 how to read them from the command line, and the first line of its docstring describes it. If it
@@ -18,12 +18,12 @@ if TYPE_CHECKING:
     from fncbridge.contracts import (
         Backend,
         Calibrator,
-        MarginalSelector,
         Program,
         Reader,
         Selector,
         SEstimator,
     )
+    from fncbridge.guides import Guide
 
 PROJECT = "fncbridge"
 hookspec = pluggy.HookspecMarker(PROJECT)
@@ -46,8 +46,13 @@ def fncbridge_s_estimators() -> Mapping[str, Callable[..., SEstimator]] | None:
 
 
 @hookspec
-def fncbridge_selectors() -> Mapping[str, Callable[..., Selector | MarginalSelector]] | None:
+def fncbridge_selectors() -> Mapping[str, Callable[..., Selector]] | None:
     """Whole selection methods, for `select --method`, `compare` and `simulate`."""
+
+
+@hookspec
+def fncbridge_guides() -> Mapping[str, Guide] | None:
+    """For a method, by its name: its own flags, examples, advice and terms."""
 
 
 @hookspec

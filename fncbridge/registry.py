@@ -8,12 +8,13 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cache
 from importlib.metadata import entry_points
-from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, Literal, NamedTuple, TypeVar, cast, get_args
 
 import pluggy
 
 from fncbridge import hookspecs
 from fncbridge.errors import FncError, InputError, PluginError, UnavailableError, describe
+from fncbridge.guides import Guide, Trouble
 from fncbridge.runtime import options
 from fncbridge.runtime.text import listing
 from fncbridge.settings import HELP
@@ -21,9 +22,12 @@ from fncbridge.settings import HELP
 if TYPE_CHECKING:
     from fncbridge.runtime.arrays import Floats
 
-Kind = Literal["backend", "calibrator", "s_estimator", "selector", "reader", "program", "command"]
+Kind = Literal[
+    "backend", "calibrator", "s_estimator", "selector", "reader", "program", "command", "guide"
+]
 PARTS: tuple[Kind, ...] = ("backend", "calibrator", "s_estimator")
 KINDS: tuple[Kind, ...] = (*PARTS, "selector", "reader", "program", "command")
+"""What users choose by name. A guide only goes with a method."""
 _MARK = {
     "backend": "prepare",
     "calibrator": "null_blocks",
@@ -180,7 +184,10 @@ class Registry:
         except (pluggy.PluginValidationError, ValueError) as error:
             raise PluginError(f"The plugin {name!r} is not valid: {describe(error)}") from error
         faults = [
-            fault for kind in KINDS for owner, fault in self._gather(kind)[1] if owner == name
+            fault
+            for kind in get_args(Kind)
+            for owner, fault in self._gather(kind)[1]
+            if owner == name
         ]
         if not self._manager.get_hookcallers(plugin):
             faults.append(f"The plugin {name!r} has no function marked @fncbridge.hookimpl.")
@@ -206,7 +213,7 @@ class Registry:
             self._manager.register(plugin, name)
             for caller in self._manager.get_hookcallers(plugin) or ():
                 if not caller.has_spec():
-                    hooks = listing(f"fncbridge_{kind}s" for kind in KINDS)
+                    hooks = listing(f"fncbridge_{kind}s" for kind in get_args(Kind))
                     raise ValueError(f"no hook is called {caller.name!r}; the hooks are {hooks}")
         except Exception:
             self.unregister(name)
@@ -227,10 +234,7 @@ class Registry:
             package = self._packages[owner]
             try:
                 factories = implementation.function() or {}
-                if not isinstance(factories, Mapping) or not all(
-                    isinstance(name, str) and callable(made) for name, made in factories.items()
-                ):
-                    raise TypeError("it must return a mapping from names to factories")
+                _require_offers(factories, kind)
             except Exception as error:
                 faults.append((owner, f"{hook} of {package} failed with {describe(error)}."))
                 continue
@@ -249,6 +253,15 @@ class Registry:
         if problem not in self.problems:
             self.problems.append(problem)
             logging.getLogger("fncbridge").warning("%s", problem)
+
+
+def _require_offers(given: object, kind: Kind) -> None:
+    wanted, noun = (Guide, "guides") if kind == "guide" else (Callable, "factories")
+    if not isinstance(given, Mapping) or not all(
+        isinstance(name, str) and isinstance(each, wanted)  # type: ignore[arg-type]
+        for name, each in given.items()
+    ):
+        raise TypeError(f"it must return a mapping from names to {noun}")
 
 
 @cache
@@ -281,6 +294,33 @@ def methods_taking(option: str) -> list[str]:
     """Their names, for the advice when another method is given that option."""
     offers = registry().offers("selector").values()
     return [offer.name for offer in offers if option in options.defaults(offer.factory)]
+
+
+def methods_that(can: Callable[[Traits], object]) -> list[str]:
+    """Their names, for the advice when another method cannot."""
+    return [
+        name for name, each in registry().offers("selector").items() if can(Traits.of(each.factory))
+    ]
+
+
+def methods_needing(kind: type) -> str:
+    """As in "a or b"; empty if none is installed."""
+    return " or ".join(methods_that(lambda traits: kind in traits.needs))
+
+
+def guides() -> dict[str, Guide]:
+    return {name: cast(Guide, each.factory) for name, each in registry().offers("guide").items()}
+
+
+class Advice(NamedTuple):
+    method: str | None
+    clause: str
+
+
+def advice_for(trouble: Trouble) -> Advice:
+    """From the first method that has some; else empty."""
+    found = (Advice(name, guide.advice.get(trouble, "")) for name, guide in guides().items())
+    return next((advice for advice in found if advice.clause), Advice(None, ""))
 
 
 def find(kind: Kind, name: str) -> Offer:

@@ -5,12 +5,12 @@ from functools import partial
 from typing import Any
 
 from fncbridge.api.from_statistics import FromStatistics
-from fncbridge.contracts import Calibrator, Selector
+from fncbridge.contracts import Calibrator, Estimates, Selector, Summary
 from fncbridge.errors import InputError
 from fncbridge.fnc.bare import BareStatistics
 from fncbridge.fnc.tails import Sided, strength
 from fncbridge.reading.frames import as_table
-from fncbridge.registry import Part
+from fncbridge.registry import Part, methods_needing
 from fncbridge.results.record import Record
 from fncbridge.runs import Screening
 from fncbridge.summaries.alignment import align
@@ -25,15 +25,12 @@ class AgainstNoise(FromStatistics):
     def refuse(method: Part[Selector], run: Screening) -> None:
         if run.method_options:
             raise InputError("With statistics alone, FNC-Reg has only the options of its parts.")
-        if run.min_effect is not None:
-            raise InputError(
-                "With statistics alone, min_effect needs --method posterior and --ld, or --method "
-                "differential and a table that has estimates."
-            )
-        if run.prior_weights is not None:
-            raise InputError(
-                "With statistics alone, prior_weights needs --method posterior and --ld."
-            )
+        with_ld = _pointer(Summary, "--method {} and --ld")
+        with_estimates = _pointer(Estimates, "--method {} and a table that has estimates")
+        for name, ways in ("min_effect", [with_ld, with_estimates]), ("prior_weights", [with_ld]):
+            if vars(run)[name] is not None:
+                needs = ", or ".join(filter(None, ways)) or "another method"
+                raise InputError(f"With statistics alone, {name} needs {needs}.")
         own_calibrator = run.calibrator != Screening.calibrator
         if (run.null is not None) + (run.ld is not None) + own_calibrator > 1:
             raise InputError(
@@ -86,11 +83,11 @@ class AgainstNoise(FromStatistics):
 
     def unused(self, record: Record) -> dict[str, str]:
         run, unused = self.run, {}
+        mapping = f"only fine-mapping{_pointer(Summary, ' (--method {})')}"
         if run.n is not None:
-            unused["n"] = "only fine-mapping (--method posterior) uses the study's size"
+            unused["n"] = f"{mapping} uses the study's size"
         if run.ld_samples is not None:
-            why = "only fine-mapping (--method posterior) allows for the error of an LD panel"
-            unused["ld_samples"] = why
+            unused["ld_samples"] = f"{mapping} allows for the error of an LD panel"
         if run.effect_unit != Screening.effect_unit:
             unused["effect_unit"] = "it is the unit of --min-effect"
         if "calibrator" in run.spelled_out and self.given.null is not None:
@@ -98,3 +95,8 @@ class AgainstNoise(FromStatistics):
         if run.null is not None and run.seed != 0:
             unused["seed"] = "with your own null draws, nothing is random"
         return unused
+
+
+def _pointer(kind: type, words: str) -> str:
+    """To the methods that take this kind of input; empty if none is installed."""
+    return words.format(methods) if (methods := methods_needing(kind)) else ""

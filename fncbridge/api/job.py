@@ -5,7 +5,7 @@ from typing import Any
 
 from fncbridge.api.from_samples import Samples
 from fncbridge.api.path import record_of
-from fncbridge.api.request import is_marginal, make_method, require_weights
+from fncbridge.api.request import is_marginal, make_method, require, require_weights
 from fncbridge.contracts import Selector
 from fncbridge.data.cell_rules import CellRules
 from fncbridge.data.dataset import Dataset, Missing
@@ -13,7 +13,6 @@ from fncbridge.data.objects import as_dataset, as_responses
 from fncbridge.data.sample_roles import SampleRoles
 from fncbridge.data.several import Responses
 from fncbridge.data.variable_sets import MatchedSets
-from fncbridge.errors import InputError
 from fncbridge.families.choice import family_named
 from fncbridge.preparing.draft import Draft, Shared
 from fncbridge.preparing.related import require_whitening
@@ -56,10 +55,8 @@ class Job:
             require_whitening(family_named(run.family), "--kinship")
         method = make_method(run.method, run.method_options, run.chosen())
         method.require_family(run.family)
-        if run.sets is not None and not method.traits.tests_sets:
-            raise InputError(
-                f"The method {method.name!r} does not test sets. Use fnc or posterior."
-            )
+        if run.sets is not None:
+            require(method, lambda traits: traits.tests_sets, "does not test sets")
         require_weights(method, run.prior_weights)
         return cls(run, method)
 

@@ -1,12 +1,12 @@
 """The method that a run asks for: made and checked before any work, and kept as a record."""
 
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from fncbridge.contracts import Measurements, Selector
 from fncbridge.errors import FncNote, FncWarning, InputError
-from fncbridge.registry import Part, Traits, create, find, methods_taking
+from fncbridge.registry import Part, Traits, create, find, methods_taking, methods_that
 from fncbridge.runtime.options import REQUIRED, defaults, keyword
 from fncbridge.runtime.text import Note, listing
 from fncbridge.settings import HELP, Options, Settings
@@ -40,9 +40,17 @@ def is_marginal(method: object) -> bool:
     return Measurements in traits_of(method).needs
 
 
-def require_weights(part: Part[Selector], weights: object) -> None:
-    if weights is not None and not part.traits.takes_weights:
-        raise InputError(f"The method {part.name!r} takes no prior weights. Use posterior.")
+def require(method: Part[Selector], can: Callable[[Traits], object], otherwise: str) -> None:
+    """Refuse what the method cannot do, and name those that can."""
+    if not can(method.traits):
+        able = " or ".join(methods_that(can))
+        cure = f"Use {able}." if able else "No method that is installed does."
+        raise InputError(f"The method {method.name!r} {otherwise}. {cure}")
+
+
+def require_weights(method: Part[Selector], weights: object) -> None:
+    if weights is not None:
+        require(method, lambda traits: traits.takes_weights, "takes no prior weights")
 
 
 def _does_not_apply(name: str, method: object) -> str:

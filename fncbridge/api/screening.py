@@ -13,9 +13,11 @@ from fncbridge.api.statistics_alone import StatisticsAlone
 from fncbridge.contracts import Estimates, Summary
 from fncbridge.errors import InputError
 from fncbridge.fnc.bare import BareStatistics
+from fncbridge.registry import methods_needing
 from fncbridge.results.result import Result
 from fncbridge.runs import UNSTATED_EPSILON, Screening, taking
 from fncbridge.runtime.context import running
+from fncbridge.settings import DEFAULT_METHOD
 from fncbridge.summaries.file_format import format_of
 from fncbridge.summaries.given import Given
 from fncbridge.summaries.tables import read_statistics
@@ -59,9 +61,10 @@ def pose(statistics: Any, run: Screening) -> FromStatistics:
         del chosen["calibrator"]
     method = make_method(run.method, run.method_options, chosen)
     if way is None:
+        able = " or ".join(filter(None, map(methods_needing, (Summary, Estimates))))
         raise InputError(
-            f"The method {method.name!r} needs the data. For statistics, use posterior or "
-            "differential."
+            f"The method {method.name!r} needs the data. For statistics, use "
+            f"{able or DEFAULT_METHOD}."
         )
     way.refuse(method, run)
     return way(_read(statistics, run, way.needs_signs(run)), method, run)

@@ -15,27 +15,6 @@ from fncbridge.runtime.options import defaults, keyword, parse_pairs, share
 from fncbridge.settings import HELP, Settings
 
 Described = TypeVar("Described", bound=Request)
-_METHOD_FLAGS = {
-    "factors": ("auto|N", "For the method differential: hidden factors to remove. [default: auto]"),
-    "min_fold": (
-        "F",
-        "For the method differential: hold those that change F-fold or more.",
-    ),
-    "signals": ("any|few", "For the posterior: few states that there are a handful at most."),
-}
-
-
-def method_flags(*names: str) -> Decorator:
-    return stacked(
-        [
-            click.option(
-                f"--{name.replace('_', '-')}",
-                metavar=_METHOD_FLAGS[name][0],
-                help=_METHOD_FLAGS[name][1],
-            )
-            for name in names
-        ]
-    )
 
 
 def run_flags(kind: type[Request]) -> Decorator:
@@ -63,7 +42,11 @@ def described(
     """`option` has the -O pairs. The `values` that no run has are from a method's own flags."""
     method, offered = values["method"], options_of(kind)
     takes = defaults(find("selector", method).factory)
-    own = {k: value for k, value in values.items() if k not in offered and value not in (None, ())}
+    own = {
+        k: value
+        for k, value in values.items()
+        if k not in offered and value not in (None, (), False)
+    }
     for name in own.keys() - takes.keys():
         raise InputError(
             f"--{name.replace('_', '-')} does not apply to the method {method!r}. Leave it out, or "

@@ -5,7 +5,8 @@ import click
 
 from fncbridge import clikit
 from fncbridge.cli import rule_options
-from fncbridge.cli.advice import AdvisingCommand, only_checking
+from fncbridge.cli.advice import only_checking
+from fncbridge.cli.guided import GuidedCommand
 from fncbridge.clikit.bundles import bundled
 from fncbridge.clikit.inputs import FORMAT_OPTIONS
 from fncbridge.errors import InputError
@@ -22,7 +23,7 @@ _COLUMNS = {
 }
 
 
-@click.command(cls=AdvisingCommand)
+@click.command(cls=GuidedCommand)
 @click.argument("file")
 @bundled(
     "named",
@@ -37,7 +38,6 @@ _COLUMNS = {
     "--where", multiple=True, metavar="COLUMN=VALUE", help="Only these rows, as in TEST=ADD."
 )
 @rule_options.run_flags(Screening)
-@rule_options.method_flags("min_fold", "signals")
 @bundled("file_format", dict, FORMAT_OPTIONS)
 @clikit.output_options(plot=True, report=True)
 @clikit.run_options
@@ -59,10 +59,7 @@ def screen(
     \b
     Examples:
       fncbridge screen results.csv
-      fncbridge screen limma_table.csv --method differential
-      fncbridge screen deseq2_results.csv --method differential --min-fold 2
       fncbridge screen gwas.tsv.gz --p P_BOLT --id SNP --null permutations.npy
-      fncbridge screen gwas.tsv.gz --method posterior --ld panel.bed --region 7:4900000-5100000
     """
     from fncbridge.api.screening import pose, screened
 

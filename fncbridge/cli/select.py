@@ -6,7 +6,8 @@ import click
 import fncbridge
 from fncbridge import clikit
 from fncbridge.cli import rule_options
-from fncbridge.cli.advice import AdvisingCommand, only_checking
+from fncbridge.cli.advice import only_checking
+from fncbridge.cli.guided import GuidedCommand
 from fncbridge.clikit.outputs import tell
 from fncbridge.runs import Run
 
@@ -15,9 +16,8 @@ if TYPE_CHECKING:
     from fncbridge.data.several import Responses
 
 
-@click.command(cls=AdvisingCommand)
+@click.command(cls=GuidedCommand)
 @rule_options.run_flags(Run)
-@rule_options.method_flags("min_fold", "factors", "signals")
 @clikit.data_options()
 @clikit.output_options(plot=True, report=True)
 @clikit.run_options
@@ -35,10 +35,6 @@ def select(
       fncbridge select data.csv --response y
       fncbridge select data.csv --response y --epsilon 0.05,0.1,0.2 -o out.json
       fncbridge select data.csv --response y --min-effect 0.5 -O initial=adjusted
-      fncbridge select data.csv --response y --method posterior --plot sets.png
-      fncbridge select proteins.csv --response group --method differential
-      fncbridge select counts.csv --transpose --response-file samples.csv \\
-          --response genotype --method differential --min-fold 2
       fncbridge select data.csv --response status --family binomial --sets pathways.gmt
       fncbridge select genes.tsv --transpose --response-file samples.xlsx \\
           --response yield --adjust age,sex --report out.html

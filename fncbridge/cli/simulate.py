@@ -73,7 +73,7 @@ def simulate(
     \b
     Examples:
       fncbridge simulate --effect 0.2,0.3,0.5 --methods fnc,lasso --rows study.jsonl
-      fncbridge simulate --design data.csv --response y --methods fnc,posterior,lasso --s 3
+      fncbridge simulate --design data.csv --response y --methods fnc,bh --s 3
       fncbridge simulate --backend native,marginal --s-estimator adaptive
       fncbridge simulate --write-data example.csv
     """

@@ -55,7 +55,8 @@ _ROLE_OPTIONS: list[Decorator] = [
         type=click.Choice(["error", "drop", "mean", "half-min", "keep"]),
         default="error",
         help="Stop at missing cells (default), drop their rows, or fill in column means, or half "
-        "the least value for what lies below a limit. The method differential keeps them.",
+        "the least value for what lies below a limit. A method that takes each variable "
+        "alone keeps them.",
     ),
     click.option(
         "--missing-codes",

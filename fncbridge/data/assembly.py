@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from fncbridge.contracts import Measurements
 from fncbridge.data import checks, gaps, responses
 from fncbridge.data.categories import Coded, text_faults
 from fncbridge.data.cells import code_warnings
@@ -15,6 +16,7 @@ from fncbridge.data.gaps import Missing
 from fncbridge.data.ranks import rank_warnings
 from fncbridge.errors import InputError, advice_of, advised, together
 from fncbridge.reading.table import Table
+from fncbridge.registry import methods_needing
 from fncbridge.runtime.arrays import Bools, Floats
 from fncbridge.runtime.text import counted, listing
 
@@ -30,10 +32,11 @@ def assemble(
     """`usable` has the rows that a response to come does not lack."""
     predictors = coded.table
     if (count := len(predictors.values)) < FEWEST_ROWS_TO_COMPARE:
+        able = methods_needing(Measurements)
+        fewer = able and f" ({FEWEST_ROWS_TO_COMPARE} for --method {able})"
         raise InputError(
             f"{predictors.source} has only {counted(count, 'row')}, and at least {FEWEST_ROWS} are "
-            f"needed ({FEWEST_ROWS_TO_COMPARE} for --method differential). Check that samples are "
-            "in rows (--transpose), or add samples."
+            f"needed{fewer}. Check that samples are in rows (--transpose), or add samples."
         )
     if missing not in ("error", "keep"):
         predictors = _with_empty_columns_constant(predictors)

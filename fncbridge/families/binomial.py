@@ -16,6 +16,7 @@ from fncbridge.errors import InputError, advised
 from fncbridge.families.base import EFFECT_COLUMNS, FittedFamily, Planting, SampleColumns
 from fncbridge.families.cases import about_look_alikes, as_case, case_to_offer, named_cases
 from fncbridge.families.separation import separating
+from fncbridge.registry import advice_for
 from fncbridge.runtime.arrays import Floats, Ints, highest
 from fncbridge.runtime.text import Note, counted, listing
 
@@ -149,12 +150,12 @@ def _about_the_case(name: str, labels: list[str], cases: list[str], *, chosen: b
 def _baseline(y: Floats, covariates: Floats) -> Floats:
     """The log odds under the covariates alone."""
     if (fewer := int(min(y.sum(), len(y) - y.sum()))) < FEWEST_IN_A_CLASS:
+        method, instead = advice_for("few cases")
         raise advised(
             f"The smaller class has only {counted(fewer, 'sample')}, and cross-validation needs "
             f"{FEWEST_IN_A_CLASS} cases and {FEWEST_IN_A_CLASS} controls, one for each fold. Add "
-            "samples; or to ask which variables differ between the groups, each on its own, use "
-            "--method differential.",
-            method="differential",
+            f"samples{instead and f'; or {instead}'}.",
+            method=method,
             family=None,
         )
     from fncbridge.lasso import logistic_fit

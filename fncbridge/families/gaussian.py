@@ -10,7 +10,8 @@ from fncbridge.contracts import Context, Floats, NullModel, PreparedBackend, Pro
 from fncbridge.data.dataset import Dataset, has_two_values, response_of
 from fncbridge.errors import advised
 from fncbridge.families.base import FittedFamily, Planting
-from fncbridge.runtime.text import listing
+from fncbridge.registry import advice_for
+from fncbridge.runtime.text import listing, sentences
 
 _MOST_CLASSES, _FEWEST_IN_A_CLASS = 7, 3
 
@@ -33,7 +34,7 @@ class Gaussian(FittedFamily):
                     if several
                     else "; or code it as numbers."
                 )
-                + " To ask which variables differ between the groups, use --method differential.",
+                + f" {sentences(advice_for('labels').clause)}".rstrip(),
                 family="binomial",
             )
         if case is not None:

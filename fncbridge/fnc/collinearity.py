@@ -10,13 +10,10 @@ from scipy.special import expit
 from fncbridge.contracts import Doubt, Problem, Statistics
 from fncbridge.fnc.calibration import LEVEL
 from fncbridge.fnc.tails import two_sided
+from fncbridge.registry import advice_for
 from fncbridge.runtime.arrays import Floats, Ints, holm
 
 _MOST_INFLATION, _FEWEST_SPARE_ROWS = 2.0, 3
-_CURE = (
-    "use --method posterior, which allows for correlated variables, or --backend marginal, which "
-    "takes them one at a time"
-)
 
 
 def collinearity_doubts(problem: Problem, statistics: Statistics, pvalues: Floats) -> list[Doubt]:
@@ -35,7 +32,7 @@ def collinearity_doubts(problem: Problem, statistics: Statistics, pvalues: Float
             f"the Holm hits and the initial lasso's variables number {len(in_play):,}, which "
             f"{len(problem.y):,} rows cannot tell apart"
         )
-        return [Doubt("collinear", seen, _CURE)]
+        return [Doubt("collinear", seen, _cure())]
     inflation = _errors_together(problem, statistics, in_play) / se[in_play]
     worst = int(np.argmax(np.where(significant[in_play], inflation, 0.0)))
     if inflation[worst] <= _MOST_INFLATION:
@@ -46,7 +43,7 @@ def collinearity_doubts(problem: Problem, statistics: Statistics, pvalues: Float
         "the variables are too alike for the debiased lasso: beside the others in the fit, the "
         f"standard error of {which} is {times} times the one that was used"
     )
-    return [Doubt("collinear", seen, _CURE)]
+    return [Doubt("collinear", seen, _cure())]
 
 
 def _errors_together(problem: Problem, statistics: Statistics, columns: Ints) -> Floats:
@@ -69,3 +66,9 @@ def _unit_errors(x: Floats) -> Floats:
     scaled = directions / np.maximum(values, 1e-12 * values[0])[:, None]
     errors: Floats = np.linalg.norm(scaled, axis=0)
     return errors
+
+
+def _cure() -> str:
+    instead = advice_for("collinear").clause
+    opening = f"{instead}, or" if instead else "use"
+    return f"{opening} --backend marginal, which takes them one at a time"

@@ -10,6 +10,7 @@ from fncbridge.contracts import Doubt
 from fncbridge.fnc.calibration import Calibration
 from fncbridge.fnc.tails import Sided
 from fncbridge.mixture import fit_mixture
+from fncbridge.registry import advice_for
 from fncbridge.runtime.arrays import Floats
 
 _TIMES_THE_COUNT, _BEYOND_THE_COUNT = 2, 10
@@ -19,8 +20,6 @@ _P_OF_ONE = -8.0
 _CANNOT_TELL = "and these statistics cannot tell many weak signals from a wide or shifted null"
 _CURE = "give draws from a permutation of the response with --null"
 _FOR_MARKERS = " (for linked markers in one region, give --ld)"
-# On a table, that method takes a wide null for signals too.
-_WITH_SAMPLES = ", or give the samples themselves to `select --method differential`"
 
 
 def null_doubts(
@@ -33,7 +32,8 @@ def null_doubts(
     if not calibration.stands_out or not len(z):
         return []
     seen = _what_is_off(z, sided, calibration.s_lower or 0, markers, bounded)
-    cure = _CURE + (_FOR_MARKERS if markers else _WITH_SAMPLES)
+    instead = advice_for("wide null").clause
+    cure = _CURE + (_FOR_MARKERS if markers else instead and f", or {instead}")
     return [Doubt("null", f"{seen}, {_CANNOT_TELL}", cure)] if seen else []
 
 

@@ -17,13 +17,14 @@ from fncbridge.errors import InputError, advised
 from fncbridge.families.binomial import Binomial
 from fncbridge.families.cases import case_to_offer, named_cases
 from fncbridge.families.gaussian import about_classes
+from fncbridge.guides import Guide
 from fncbridge.preparing.amounts import amounts_of, read_only
 from fncbridge.preparing.count_signs import is_plainly_counts, looks_like_counts
 from fncbridge.preparing.draft import Draft
 from fncbridge.preparing.reads import counts_for_marginal
 from fncbridge.preparing.transforms import transform_predictors
-from fncbridge.registry import Traits
-from fncbridge.runtime.text import Note, counted, listing
+from fncbridge.registry import Traits, guides
+from fncbridge.runtime.text import Note, counted, listing, sentences
 
 _FOR_COUNTS = ("counts", "log-cpm", "clr")
 
@@ -112,14 +113,19 @@ def _refuse_what_has_no_meaning(draft: Draft, method: str) -> None:
             "a subject are in one group, give their mean."
         )
     elif data.kinship is not None:
-        option, cure = "--kinship", "Its hidden factors take up what many variables share."
+        option, cure = (
+            "--kinship",
+            sentences(guides().get(method, Guide()).advice.get("kinship", "")),
+        )
     elif data.status is not None:
         option, cure = "--event", "For censored times, use fnc with --backend marginal."
     elif draft.choices.outliers != "keep":
         option, cure = "--outliers", "For wild values in the variables, use --transform ranks."
     else:
         return
-    raise InputError(f"{option} does not apply to the method {method!r}. Leave it out. {cure}")
+    raise InputError(
+        f"{option} does not apply to the method {method!r}. Leave it out. {cure}".strip()
+    )
 
 
 def _with_groups(draft: Draft) -> tuple[Draft, tuple[str, str] | None]:

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fncbridge.contracts import Doubt
+from fncbridge.contracts import Doubt, Measurements
 from fncbridge.data.dataset import FEWEST_ROWS
 from fncbridge.data.weights import weights_for
 from fncbridge.errors import advised
@@ -20,23 +20,26 @@ from fncbridge.preparing.related_check import relatedness_doubts
 from fncbridge.preparing.response import censoring_doubts, code_response, linearise_response
 from fncbridge.preparing.taming import tame_response
 from fncbridge.preparing.transforms import transform_predictors
+from fncbridge.registry import advice_for, methods_needing
 from fncbridge.runtime.context import Context
+from fncbridge.runtime.text import sentences
 
 
 def require_complete_rows(draft: Draft) -> Draft:
     """A dataset may have what only a method that looks at each variable alone can take."""
     data = draft.data
     if len(data.x) < FEWEST_ROWS:
+        method, instead = advice_for("few samples")
+        check = "check that samples are in rows (--transpose), or add samples"
         raise advised(
             f"The data have only {len(data.x)} rows, and a regression needs at least "
-            f"{FEWEST_ROWS}. To ask which variables differ between groups, each on its own, use "
-            "--method differential. Otherwise check that samples are in rows (--transpose), or add "
-            "samples.",
-            method="differential",
+            f"{FEWEST_ROWS}. {sentences(instead, f'otherwise {check}' if instead else check)}",
+            method=method,
         )
     if data.settings.get("missing") == "keep" and np.isnan(data.x).any():
+        able = methods_needing(Measurements)
         raise advised(
-            "The predictors have gaps, which only --method differential can keep. For a "
+            f"The predictors have gaps{able and f', which only --method {able} can keep'}. For a "
             "regression, choose --missing drop or --missing mean (missing= in Python).",
             missing="mean",
         )

@@ -64,6 +64,8 @@ class Presentation:
     settings: Mapping[str, Any] = field(default_factory=dict)
     summary: str = ""
     """For a reader of the report who did not run the analysis."""
+    terms: Mapping[str, str] = field(default_factory=dict)
+    """The meanings of its own words, for the report to give where they are used."""
     command: str | None = None
     """To paste, to repeat the run. Without one, the report lists the `settings`."""
 
@@ -121,7 +123,7 @@ class Presentation:
         words += [b if isinstance(b, str) else " ".join(b.columns) for b in blocks]
         terms = (
             f"<dt>{escaped(term)}</dt><dd>{escaped(meaning)}</dd>"
-            for term, meaning in terms_in(" ".join(words)).items()
+            for term, meaning in terms_in(" ".join(words), self.terms).items()
         )
         explanation = as_html(self.explanation)
         page = Template(files(__package__).joinpath("page.html").read_text(encoding="utf-8"))

@@ -1,13 +1,12 @@
 """What a reader who did not run the analysis needs explained."""
 
 import re
+from collections.abc import Mapping
 
 _TERMS = {
     "Signal": (
         r"signal|FNP|FDP|miss|epsilon",
-        "A variable that truly bears on the response, with all the others held fixed. For the "
-        "method differential, and in a table of results that is not fine-mapped, it is one that "
-        "does so on its own. With a least fold or effect, it is one that changes that much.",
+        "A variable that truly bears on the response, with all the others held fixed.",
     ),
     "FNP": (
         r"FNP|miss|epsilon",
@@ -26,24 +25,6 @@ _TERMS = {
         r"(?<![\w-])z(?![\w-])",
         "A variable's estimated effect in standard errors. Noise is mostly between -2 and 2.",
     ),
-    "Null": (
-        r"fitted null|textbook",
-        "The spread of z among variables that do not differ. The textbook's is a normal curve of "
-        "centre 0 and spread 1; the fitted one is taken from these data.",
-    ),
-    "log2 FC": (
-        r"log2 FC",
-        "The fold change on a scale of doublings: 1 is twice as much, and -1 is half as much.",
-    ),
-    "BH q": (
-        r"BH q",
-        "Benjamini and Hochberg's adjusted p-value. Of the variables with q at most 0.05, about 5% "
-        "are expected not to differ at all.",
-    ),
-    "Hidden factor": (
-        r"hidden factor",
-        "Something unrecorded that moves many variables at once, such as a batch.",
-    ),
     "Holm's correction": (
         r"Holm",
         "It raises each p-value to allow for the number of variables tested.",
@@ -53,7 +34,6 @@ _TERMS = {
         r"association p",
         "A small one says that the variables, taken together, are related to the response.",
     ),
-    "Inclusion": (r"inclusion", "The probability that a variable is a signal, given the model."),
     "Credible set": (
         r"credible set",
         "Correlated variables of which at least one is very probably a signal. Least |r| is the "
@@ -62,6 +42,8 @@ _TERMS = {
 }
 
 
-def terms_in(text: str) -> dict[str, str]:
-    """The meanings of the terms that a text uses."""
-    return {term: meaning for term, (sign, meaning) in _TERMS.items() if re.search(sign, text)}
+def terms_in(text: str, own: Mapping[str, str]) -> dict[str, str]:
+    """The meanings of the terms that a text uses. Its `own` take the place of ours."""
+    used = [term for term, (sign, _) in _TERMS.items() if re.search(sign, text)]
+    used += [term for term in own if term.casefold() in text.casefold()]
+    return {term: own[term] if term in own else _TERMS[term][1] for term in used}

@@ -14,7 +14,7 @@ from fncbridge.report import Block, Panel, Presentation, json_text
 from fncbridge.results import overlap, rerun, saved
 from fncbridge.results.result import Result, ranked_pieces
 from fncbridge.results.showing import many_plots, many_text
-from fncbridge.results.showing.text import BRIEF
+from fncbridge.results.showing.text import BRIEF, terms
 from fncbridge.runtime.files import FilePath
 from fncbridge.runtime.text import counted, listing
 
@@ -142,6 +142,7 @@ class Results(Mapping[str, Result]):
             warnings_of_parts=self._warnings_of_some,
             doubt=many_text.doubt(self),
             settings=settings,
+            terms=terms(first) if first else {},
             command=rerun.call(settings, bool(first.set_tests), list(self._answers))
             if first
             else None,

@@ -111,6 +111,7 @@ class Result(Listing):
             offer=record.found.account.offer,
             settings=self.settings,
             summary=text.summary(self, record),
+            terms=text.terms(self),
             command=rerun.call(self.settings, bool(self.set_tests)),
         )
 

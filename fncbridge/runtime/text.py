@@ -35,6 +35,11 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def sentences(*clauses: str) -> str:
+    """Each with a capital and a stop. One that is empty is left out."""
+    return " ".join(f"{clause[0].upper()}{clause[1:]}." for clause in clauses if clause)
+
+
 def nearest(name: str, names: Iterable[str]) -> str:
     """A sentence that offers the names most like `name`, or else the first few."""
     folded = {known.casefold(): known for known in names}

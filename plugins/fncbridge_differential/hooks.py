@@ -2,7 +2,8 @@
 
 from collections.abc import Callable
 
-from fncbridge import hookimpl
+from fncbridge import Guide, hookimpl
+from fncbridge_differential.guide import GUIDE
 
 
 @hookimpl
@@ -10,3 +11,8 @@ def fncbridge_selectors() -> dict[str, Callable[..., object]]:
     from fncbridge_differential.method import Differential
 
     return {"differential": Differential}
+
+
+@hookimpl
+def fncbridge_guides() -> dict[str, Guide]:
+    return {"differential": GUIDE}

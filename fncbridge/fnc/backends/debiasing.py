@@ -13,6 +13,7 @@ from fncbridge.lasso.cross_validation import Rule, Until, choose_penalties, draw
 from fncbridge.lasso.fold import Fold
 from fncbridge.lasso.paths import Paths
 from fncbridge.lasso.scaled import scaled_penalties
+from fncbridge.registry import advice_for
 from fncbridge.runtime.arrays import Floats
 from fncbridge.runtime.context import Context
 from fncbridge.runtime.memory import require_memory
@@ -40,7 +41,7 @@ def prepare_linear(
     require_memory(
         nodewise.memory_needed(len(x), x.shape[1], context.jobs),
         "The debiased lasso on {:,} rows by {:,} columns".format(*x.shape),
-        "Filter the columns, lower --jobs, use --method posterior",
+        ", ".join(filter(None, ["Filter the columns, lower --jobs", advice_for("memory").clause])),
     )
     whole = Fold(x.T)
     made: dict[bytes, list[Fold]] = {}

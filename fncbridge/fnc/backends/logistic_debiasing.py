@@ -13,8 +13,10 @@ from fncbridge.fnc.backends.debiasing import Linear, Options, check_folds, prepa
 from fncbridge.lasso.cross_validation import draw_stratified_folds
 from fncbridge.lasso.logistic import Logistic
 from fncbridge.preparing.adjustment import Adjustment
+from fncbridge.registry import advice_for
 from fncbridge.runtime.arrays import Floats, Ints
 from fncbridge.runtime.context import Context
+from fncbridge.runtime.text import sentences
 
 _ALL_BUT_SEPARATED = 0.9
 """The share of the deviance explained."""
@@ -144,8 +146,10 @@ def _about_separation(problem: Problem, log_odds: Floats) -> tuple[str, ...]:
     )
     if left > (1 - _ALL_BUT_SEPARATED) * whole:
         return ()
+    instead = advice_for("separation").clause
+    cure = f"{instead}, or --backend marginal" if instead else "use --backend marginal"
     return (
         "The logistic lasso all but separates cases from controls. Few samples then carry any "
-        "weight, and even strong variables get a small z, unless they separate by themselves. Use "
-        "--method posterior, or --backend marginal.",
+        "weight, and even strong variables get a small z, unless they separate by themselves. "
+        + sentences(cure),
     )

@@ -6,13 +6,13 @@ from fncbridge.fnc.calibration import LEVEL, Calibration
 from fncbridge.fnc.fit import Fit
 from fncbridge.fnc.near_copies import NEAR
 from fncbridge.fnc.spike_in import UNITS, Sensitivity
+from fncbridge.registry import advice_for
 from fncbridge.report.blocks import Block, Grid, number
 from fncbridge.results.listing import Listing
 from fncbridge.results.showing.relation_text import PAST_THE_BASELINE, about_relation, relation_of
-from fncbridge.runtime.text import counted
+from fncbridge.runtime.text import counted, sentences
 
 _CLEAR_ALONE = 0.01
-_POSTERIOR = "Try --method posterior, which ranks correlated variables far better."
 _LINKED = (
     "Here a signal is any associated marker. Those linked to one causal variant each count, so the "
     "causal variants may be far fewer."
@@ -220,8 +220,9 @@ def _promise(result: Listing, fit: Fit) -> str:
 def _next_step(result: Listing, fit: Fit) -> str:
     if result.n is None or fit.cutoff.planted is not None:
         return ""
+    instead = sentences(advice_for("near copies").clause)
     if fit.cutoff.calibration.stands_out:
-        return _POSTERIOR if _overcounted(result, fit) else ""
+        return instead if _overcounted(result, fit) else ""
     if not fit.related:
         known = result.sensitivity or "hazard_ratio" in fit.columns
         size = "" if known else " --sensitivity says what size of effect would have shown."
@@ -229,11 +230,11 @@ def _next_step(result: Listing, fit: Fit) -> str:
     if relation_of(result) == "faint":
         return PAST_THE_BASELINE
     if result.settings["backend"] == "marginal":
-        return _POSTERIOR
+        return instead
     marginal = (
         "To list the variables that go with the response one at a time, use --backend marginal."
     )
-    return f"{_POSTERIOR} {marginal}"
+    return f"{instead} {marginal}".strip()
 
 
 def _sensitivity(sensitivity: Sensitivity, any_selected: bool) -> list[Block]:

@@ -5,6 +5,8 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from fncbridge.guides import Guide
+from fncbridge.registry import guides
 from fncbridge.report.blocks import Block, Grid, number
 from fncbridge.results.listing import Listing, frame_of, without_empty_intervals
 from fncbridge.results.record import SET_COLUMNS, Record
@@ -57,6 +59,14 @@ def summary(result: Listing, record: Record) -> str:
         f"{answer} The list aims to miss no more than {100 * result.epsilon:g}% of those that "
         "matter, within the limits below, and may also hold many that do not."
     )
+
+
+def terms(result: Listing) -> dict[str, str]:
+    """The meanings of words that depend on the method, or on what it was given."""
+    settings, own = result.settings, {}
+    if settings.get("backend") == "marginal" or (result.n is None and not result._record.locus):
+        own["Signal"] = "A variable that truly goes with the response, taken on its own."
+    return own | dict(guides().get(settings.get("method", ""), Guide()).terms)
 
 
 def may_be_noise(result: Listing) -> bool:
