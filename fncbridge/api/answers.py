@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from fncbridge.contracts import Ints, Plot, Selection, Selector
+from fncbridge.contracts.older import described
 from fncbridge.fnc.fit import Fit
 from fncbridge.registry import Part
 from fncbridge.results.record import RESERVED_COLUMNS, SET_COLUMNS
@@ -44,6 +45,7 @@ def checked_selection(found: object, part: Part[Selector], p: int, sets: int) ->
             signal_draws=[positions(draw) for draw in found.signal_draws],
             sets=[replace(each, members=positions(each.members)) for each in found.sets],
         )
+        found = described(found, part.instance)
         _check_extras(found, p, part)
     if sets and not (found.set_tests and set(found.set_tests) <= set(SET_COLUMNS)):
         raise part.broke(f"returned set_tests that are not among {', '.join(SET_COLUMNS)}")
@@ -69,6 +71,10 @@ def _check_extras(found: Selection, p: int, part: Part[Selector]) -> None:
             raise part.broke(f"returned a column called {name!r}, a name that it may not use")
         if values.shape != (p,):
             raise part.broke(f"returned the column {name!r} of shape {values.shape}, not {(p,)}")
+    account = found.account
+    named = [account.probability, account.tally.column if account.tally else ""]
+    if absent := set(filter(None, named)) - {*found.columns, "z"}:
+        raise part.broke(f"gave an account of a column {min(absent)!r} that it did not return")
     if not all(len(each.members) for each in found.sets):
         raise part.broke("returned a set with no members")
     for texts in (found.notes, found.sentences):

@@ -106,7 +106,7 @@ class Regression(FromSamples):
 
     def locus(self, found: Selection) -> Locus | None:
         one_chromosome = self.loci is not None and self.loci["chromosome"].nunique() == 1
-        if not (one_chromosome and "inclusion" in found.columns):
+        if not (one_chromosome and found.account.probability):
             return None
         left = self.draft.fitted_family.residuals(self.given, self.given.y[None])[0]
         return Locus.of_data(self.given.x, left, self.fitted_as)

@@ -99,6 +99,14 @@ class Account:
     unit: str = ""
     """What the column estimate is, for a plot's axis."""
     tally: Tally | None = None
+    probability: str = ""
+    """The column that has each variable's probability of being a signal: `Result.inclusion`."""
+    about_estimates: str = "The intervals do not allow for the selection."
+    """The caption under the plot of the column estimate."""
+    expects_nothing: bool = False
+    """Whether the method itself holds that there is probably no signal of the kind it looks for."""
+    to_shorten: str = ""
+    """What to advise when most of a list lies outside the credible sets."""
     columns: Sequence[Column] = ()
     """Those to print, in order. A file always has all of them."""
     spare: Sequence[str] = ()

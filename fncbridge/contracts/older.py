@@ -1,4 +1,7 @@
-"""The one adapter for methods that have a function for each kind of input, and no `needs`."""
+"""The one adapter for methods without `needs`, and for the results that they saved.
+
+Such a method has a function for each kind of input, and its answer goes by the names in it.
+"""
 
 from dataclasses import replace
 from typing import Any, Protocol, runtime_checkable
@@ -51,6 +54,10 @@ _VOLCANO = Plot(
     x_label="the table's effect",
     caption="Each variable's effect, as the table gives it, against its p-value.",
 )
+_SHRUNK = (
+    "Each estimate is shrunk by the chance that there is no effect. A variable that is unlikely to "
+    "have one gets no bar."
+)
 
 
 def needs_of(method: object) -> tuple[type, ...]:
@@ -80,6 +87,20 @@ def asked(method: Any, given: object, context: Context) -> object:
 
 def takes_z_alone(method: object) -> bool:
     return not (_declared(method) or isinstance(method, EstimatesSelector))
+
+
+def described(found: Selection, method: object = None) -> Selection:
+    """With an account of what the names of its columns and details stand for."""
+    if _declared(method):
+        return found
+    account, columns = found.account, found.columns
+    if "inclusion" in columns and not account.probability:
+        account = replace(account, probability="inclusion")
+        if "pvalue" not in columns:
+            account = replace(account, about_estimates=_SHRUNK)
+    if found.details.get("no_signal_probability", 0.0) >= 0.5:
+        account = replace(account, expects_nothing=True)
+    return replace(found, account=account)
 
 
 def with_effects(found: Selection, effects: Floats | None) -> Selection:

@@ -32,7 +32,7 @@ class Listing:
         """The number of variables."""
         self.z: Floats = found.columns.get("z", np.full(self.p, np.nan))
         """Each variable's test statistic, which is about standard normal for one with no effect."""
-        self.inclusion: Floats | None = found.columns.get("inclusion")
+        self.inclusion: Floats | None = record.probabilities
         """The probability that each variable is a signal."""
         self.s_hat, self.s_interval = found.s_hat, found.s_interval
         self.s_lower = fit.cutoff.calibration.s_lower if fit else None
@@ -160,7 +160,7 @@ def frame_of(record: Record, selected: Ints, rows: Ints) -> pd.DataFrame:
     usual["fnp_hat"] = record.fnp_hat(rows)
     loci = {} if record.loci is None else {str(k): v.array[rows] for k, v in record.loci.items()}
     in_sets = {}
-    if record.found.sets or "inclusion" in given:
+    if record.found.sets or record.probabilities is not None:
         numbers = record.set_numbers[rows]
         in_sets["credible_set"] = pd.arrays.IntegerArray(numbers, numbers == 0)
     return pd.DataFrame(

@@ -36,7 +36,7 @@ class SetTest:
     pvalue_adjusted: float | None = None
     """The same, corrected for the number of sets."""
     probability: float | None = None
-    """From the posterior, the probability that the set holds a signal."""
+    """From a method that gives one, the probability that the set holds a signal."""
 
 
 @dataclass(frozen=True)
@@ -84,6 +84,11 @@ class Record:
     def ratio(self) -> str | None:
         """The column of odds ratios or hazard ratios, if the effects are their logarithms."""
         return next(filter(self.found.columns.__contains__, ("odds_ratio", "hazard_ratio")), None)
+
+    @property
+    def probabilities(self) -> Floats | None:
+        """That each of the user's columns is a signal, from a method that gives them."""
+        return self.found.columns.get(self.found.account.probability)
 
     @property
     def ranking(self) -> Ints:

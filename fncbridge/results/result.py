@@ -35,7 +35,7 @@ class Result(Listing):
 
     Attributes:
         s_hat: The estimated number of signals.
-        s_interval: From the posterior, a 95% interval for the number of signals.
+        s_interval: From a method that gives one, a 95% interval for the number of signals.
     """
 
     def at(self, epsilon: float) -> Result:
@@ -82,7 +82,7 @@ class Result(Listing):
         return plots.sensitivity_curve(ax, self.sensitivity, len(self.selected) > 0)
 
     def plot_column(self, column: str, ax: Axes | None = None) -> Axes:
-        """A column of `to_frame()`, such as "inclusion", by position, with any sets coloured."""
+        """A column of `to_frame()`, such as "z", by position, with any sets coloured."""
         frame = self.to_frame().select_dtypes(["number", "bool"]).dropna(axis="columns", how="all")
         if column not in frame:
             raise self._lacks(f"column {column!r}; it has {listing(frame, 99)}")
@@ -120,7 +120,7 @@ class Result(Listing):
         locus = self._record.locus
         panels = [
             Panel(locus_plot.CAPTION, partial(locus_plot.draw, self._record, self, locus))
-            if locus is not None and isinstance(plot.y, str) and plot.y == "inclusion"
+            if locus is not None and isinstance(plot.y, str) and plot.y == found.account.probability
             else Panel(plot.caption or plot.title, partial(plots.own, self._record, self, plot))
             for plot in found.plots
         ]
@@ -133,13 +133,7 @@ class Result(Listing):
             caption = "The estimated share of signals missed by a list of each length."
             panels.append(Panel(caption, self.plot_fnp))
         if "estimate" in found.columns and len(self._record.ranking):
-            caption = "The intervals do not allow for the selection."
-            if "inclusion" in found.columns and "pvalue" not in found.columns:
-                caption = (
-                    "Each estimate is shrunk by the chance that there is no effect. A variable "
-                    "that is unlikely to have one gets no bar."
-                )
-            panels.append(Panel(caption, self.plot_estimates))
+            panels.append(Panel(found.account.about_estimates, self.plot_estimates))
         if self.sensitivity is not None:
             caption = "Effects planted in these data, and how many clear the threshold."
             panels.append(Panel(caption, self.plot_sensitivity))

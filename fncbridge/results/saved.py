@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from fncbridge.contracts import Account, Column, Doubt, Plot, Selection, Tally, VariableSet
+from fncbridge.contracts.older import described
 from fncbridge.errors import InputError
 from fncbridge.fnc.calibration import Calibration, NullBand, normal_standout
 from fncbridge.fnc.cutoff import Cutoff
@@ -27,8 +28,12 @@ from fncbridge.results.rows_by_name import RowsByName
 from fncbridge.runtime.arrays import Floats, Ints, blocks, shortest_list
 from fncbridge.runtime.text import Note
 
-FORMAT_VERSION = 5
+FORMAT_VERSION = 6
 Document = dict[str, Any]
+_NAME_FEW = (
+    "If you know that there are a handful of signals at most, as in one locus, --signals few "
+    "shortens the list."
+)
 
 
 def encode(results: Sequence[Listing], record: Record) -> Document:
@@ -122,9 +127,11 @@ def decode(document: Document) -> Record:
     if len(document["variables"]) != document["p"]:
         raise ValueError(f"it lists {len(document['variables'])} of {document['p']} variables")
     migrations = (_from_version_1, _from_version_2, _from_version_3, _from_version_4)
-    for migrate in migrations[document["format_version"] - 1 :]:
+    version = document["format_version"]
+    for migrate in migrations[version - 1 :]:
         document = migrate(document)
-    return _record(document)
+    record = _record(document)
+    return record if version > 5 else _from_version_5(record)
 
 
 def _from_version_1(document: Document) -> Document:
@@ -168,6 +175,14 @@ def _from_version_3(document: Document) -> Document:
 def _from_version_4(document: Document) -> Document:
     added = {"account": asdict(Account()), "given_as": _levels_by_name(document)}
     return document | {"state": document["state"] | added}
+
+
+def _from_version_5(record: Record) -> Record:
+    """Its account left it to the names of the columns and options to say the rest."""
+    found = described(record.found)
+    if record.settings.get("method_options", {}).get("signals") == "any":
+        found = replace(found, account=replace(found.account, to_shorten=_NAME_FEW))
+    return replace(record, found=found)
 
 
 def _levels_by_name(document: Document) -> dict[str, str]:

@@ -10,6 +10,7 @@ from fncbridge.report.serialising import strict
 from fncbridge.results.call_parts import USUAL, changed, with_short_parts
 from fncbridge.runs import Screening
 from fncbridge.runtime.options import GIVEN
+from fncbridge.summaries.null_draws import GivenDraws
 from fncbridge.summaries.readings import OVER_ERROR
 
 _USUAL = {**vars(Screening()), "draws": USUAL["draws"]}
@@ -21,9 +22,9 @@ def screen_call(settings: Mapping[str, Any]) -> str:
     options["missing"] = data.get("missing", "error")
     if source := options.pop("n_per_marker", None):  # n is their median, which would replace them
         options["n"] = GIVEN if source == GIVEN else None
-    if options.get("calibrator") == "LinkedDraws":
-        del options["calibrator"]
-    if options.get("calibrator") == "GivenDraws":
+    if "ld" in options:  # the panel took its place
+        options.pop("calibrator", None)
+    if options.get("calibrator") == GivenDraws.__name__:
         del options["calibrator"]
         options["null"] = data.get("null_file") or GIVEN
         del usual["draws"]  # left out, it would mean all the rows

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from fncbridge import InputError
-from fncbridge.contracts import Context, Estimates, Floats, Measurements, Selection
+from fncbridge.contracts import Context, Estimates, Measurements, Selection
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,6 +27,7 @@ class Differential:
     factors: Literal["auto"] | int = "auto"
     trend: Literal["auto"] | bool = "auto"
 
+    needs = (Measurements, Estimates)
     families = ("gaussian", "binomial")
     takes_counts = True
 
@@ -45,7 +46,10 @@ class Differential:
         if self.min_fold is not None and self.min_effect is not None:
             raise InputError("--min-fold and --min-effect say the same thing. Give one of them.")
 
-    def select_marginal(self, data: Measurements, context: Context) -> Selection:
+    def select(self, problem: Measurements | Estimates, context: Context) -> Selection:
+        return self._of_table(problem) if isinstance(problem, Estimates) else self._of_data(problem)
+
+    def _of_data(self, data: Measurements) -> Selection:
         # Here, so that listing the methods does not load SciPy.
         from fncbridge_differential.from_data import from_measurements
 
@@ -58,7 +62,7 @@ class Differential:
             epsilon=self.epsilon,
         )
 
-    def select_estimates(self, table: Estimates, context: Context) -> Selection:
+    def _of_table(self, table: Estimates) -> Selection:
         from fncbridge_differential.from_table import from_estimates
 
         for name, value in (("factors", self.factors), ("trend", self.trend)):
@@ -67,6 +71,3 @@ class Differential:
         return from_estimates(
             table, min_fold=self.min_fold, min_effect=self.min_effect, epsilon=self.epsilon
         )
-
-    def select_statistics(self, z: Floats, signed: bool, context: Context) -> Selection:
-        return self.select_estimates(Estimates(z=z, signed=signed, names=()), context)

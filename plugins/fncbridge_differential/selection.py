@@ -74,6 +74,7 @@ def select(study: Study, least: Least | None, epsilon: float) -> Selection:
             direction=terms.direction if evidence.signed else "",
             unit=terms.unit,
             tally=wording.tally(evidence),
+            probability="inclusion",
             columns=_printed(terms, columns, evidence.signed),
             spare=_SPARE,
         ),

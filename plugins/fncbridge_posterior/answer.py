@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from fncbridge.contracts import Context, Floats, Ints, Plot, Selection, shortest_list
+from fncbridge.contracts import Account, Context, Floats, Ints, Plot, Selection, shortest_list
 from fncbridge_posterior import chains, wording
 from fncbridge_posterior.credible_sets import COVERAGE, coverage_given_a_signal, credible_sets
 from fncbridge_posterior.model import COUNTS_FROM, with_few_signals
@@ -75,6 +75,12 @@ def answer(
             "sweeps": estimate.sweeps,
             "monte_carlo_error": estimate.error,
         },
+        account=Account(
+            probability="inclusion",
+            about_estimates=wording.SHRUNK,
+            expects_nothing=none >= 0.5,
+            to_shorten=wording.NAME_FEW if options.signals == "any" else "",
+        ),
     )
 
 

@@ -12,6 +12,14 @@ from fncbridge_posterior.model import COUNTS_FROM
 
 _LIKELY = 0.5
 _FEWEST_STANDARD_ERRORS = 3
+SHRUNK = (
+    "Each estimate is shrunk by the chance that there is no effect. A variable that is unlikely to "
+    "have one gets no bar."
+)
+NAME_FEW = (
+    "If you know that there are a handful of signals at most, as in one locus, --signals few "
+    "shortens the list."
+)
 FEW = (
     "You stated that there are few signals. If there are many weak ones after all, the list misses "
     "more than it says."

@@ -6,7 +6,15 @@ from typing import Literal
 import numpy as np
 
 from fncbridge import InputError
-from fncbridge.contracts import Context, Plot, Problem, Selection, VariableSet, shortest_list
+from fncbridge.contracts import (
+    Account,
+    Context,
+    Plot,
+    Problem,
+    Selection,
+    VariableSet,
+    shortest_list,
+)
 from fncbridge_r import session
 
 
@@ -121,5 +129,9 @@ class RSusie:
                 "at most epsilon of the sum of those probabilities, which is only a rough FNP."
             ],
             plots=[Plot("Probability of being a signal", "inclusion")],
+            account=Account(
+                probability="inclusion",
+                about_estimates="Each estimate is shrunk by the chance that there is no effect.",
+            ),
             versions={"susieR": fit["version"][0]},
         )

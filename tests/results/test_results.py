@@ -131,7 +131,7 @@ def test_a_stored_result_of_differential_opens_whole(file, tmp_path):
     assert loaded.selected_names == written["selected"] != []
     assert loaded.warnings == written["warnings"]
     assert loaded.to_frame()["t"].tolist() == [row["t"] for row in written["variables"]]
-    assert ("up and" in str(loaded)) == (written["format_version"] == 5)
+    assert ("up and" in str(loaded)) == (written["format_version"] >= 5)
     loaded.save(tmp_path / "again.json")
     again = fncbridge.load_result(tmp_path / "again.json")
     assert str(again.at(0.3)) == str(loaded.at(0.3))

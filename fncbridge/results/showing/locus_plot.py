@@ -1,4 +1,4 @@
-"""The plot of a region that geneticists expect, with inclusion and the sets below it."""
+"""The plot of a region that geneticists expect, with the probabilities and the sets below it."""
 
 from __future__ import annotations
 
@@ -48,6 +48,7 @@ def draw(record: Record, result: Listing, locus: Locus, ax: Axes) -> Axes:
     above.set(ylabel="-log10 p")
     above.tick_params(labelbottom=False)
     above.spines[["top", "right"]].set_visible(False)
-    plots.by_position(below, record, result.to_frame()["inclusion"], result.selected)
+    probabilities = result.to_frame()[record.found.account.probability]
+    plots.by_position(below, record, probabilities, result.selected)
     below.set_title("")
     return ax

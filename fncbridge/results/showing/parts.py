@@ -24,7 +24,7 @@ def tables(results: Sequence[Listing], record: Record, most: int, *, brief: bool
     rest = selected[~np.isin(selected, located)]
     if not len(located):
         opening = "No signal was located, so the whole list is for signals too weak to locate."
-        return [opening + _naming_few(longest), *text.table(results, record, rest, most)]
+        return [opening + _to_shorten(longest), *text.table(results, record, rest, most)]
     fnp = _missed_along(np.concatenate([located, rest]), record)
     blocks: list[Block] = [_about_the_first(longest, len(rest))]
     blocks += text.table(results, record, located, most, fnp)
@@ -56,9 +56,9 @@ def _missed_along(columns: Ints, record: Record) -> Floats | None:
 
 def _likely(rest: Ints, record: Record) -> Ints:
     """The head of the second part, as far as it is too likely to be passed over in silence."""
-    if (inclusion := record.found.columns.get("inclusion")) is None:
+    if (chances := record.probabilities) is None:
         return rest[:0]
-    return rest[: int(np.append(inclusion[rest[:_MOST_LIKELY]] >= _LIKELY, False).argmin())]
+    return rest[: int(np.append(chances[rest[:_MOST_LIKELY]] >= _LIKELY, False).argmin())]
 
 
 def _about_the_first(result: Listing, rest: int) -> str:
@@ -81,13 +81,8 @@ def _about_the_second(result: Listing, count: int, *, brief: bool) -> str:
     )
     if brief:
         said += " To get them, give -o list.csv or use to_frame()."
-    return said + (_naming_few(result) if 2 * count > len(result.selected) else "")
+    return said + (_to_shorten(result) if 2 * count > len(result.selected) else "")
 
 
-def _naming_few(result: Listing) -> str:
-    if result.settings.get("method_options", {}).get("signals") != "any":
-        return ""
-    return (
-        " If you know that there are a handful of signals at most, as in one locus, --signals few "
-        "shortens the list."
-    )
+def _to_shorten(result: Listing) -> str:
+    return f" {result._record.found.account.to_shorten}".rstrip()

@@ -19,7 +19,7 @@ from fncbridge.runtime.text import counted
 BRIEF, _LONG_LIST = 25, 20
 _NAMES_IN_A_SET, _MOST_SETS_SHOWN = 6, 20
 UNTRUSTED = " (untrusted)"
-_CLAIMS = ("p", "Holm p", "adjusted p", "probability", "inclusion")
+_CLAIMS = ("p", "Holm p", "adjusted p", "probability")
 _SHORT_OF_95 = (
     "Strong odds ratios come out too near 1, and their intervals fall short of 95%: in our "
     "simulations they held the true value about 70% to 90% of the time."
@@ -71,10 +71,10 @@ def terms(result: Listing) -> dict[str, str]:
 
 def may_be_noise(result: Listing) -> bool:
     """Whether there is a list, though nothing on it clearly stands out."""
-    fit = result._record.fit
+    fit, account = result._record.fit, result._record.found.account
     unproven = fit and fit.cutoff.planted is None and not fit.cutoff.calibration.stands_out
-    unproven = unproven or result._record.found.account.may_be_noise
-    return bool(len(result.selected) and (unproven or _expects_nothing(result)))
+    unproven = unproven or account.may_be_noise or account.expects_nothing
+    return bool(len(result.selected) and unproven)
 
 
 def finding(result: Listing, record: Record) -> list[Block]:
@@ -198,7 +198,7 @@ def _by_another_method(result: Listing, record: Record) -> list[str]:
         return [f"The evidence cannot be judged.{taken}"]
     paragraphs = [*own, _how_sure(result), _shorter_lists(result, record)]
     relation = relation_of(result)
-    if relation in ("plain", "faint") and _expects_nothing(result):
+    if relation in ("plain", "faint") and record.found.account.expects_nothing:
         warning = (
             f"{about_relation(result)}. This method looks for a few variables with effects of "
             "their own, so what it says next does not show that there is no signal."
@@ -207,11 +207,6 @@ def _by_another_method(result: Listing, record: Record) -> list[str]:
     elif relation in ("faint", "hinted", "none"):
         paragraphs.append(f"{about_relation(result)}.")
     return list(filter(None, paragraphs))
-
-
-def _expects_nothing(result: Listing) -> bool:
-    """Whether the method itself holds that there is probably no signal."""
-    return bool(result.details.get("no_signal_probability", 0.0) >= 0.5)
 
 
 def table(
@@ -255,9 +250,11 @@ def table(
 def _grid(
     cells: dict[str, list[str]], result: Listing, left: Sequence[int], spare: Sequence[str] = ()
 ) -> Grid:
+    account = result._record.found.account
+    claims = {*_CLAIMS, account.probability}
+    claims |= {each.heading for each in account.columns if each.name == account.probability}
+
     def marked(headings: Iterable[str]) -> list[str]:
-        return [
-            name + UNTRUSTED if name in _CLAIMS and result.doubts else name for name in headings
-        ]
+        return [name + UNTRUSTED if name in claims and result.doubts else name for name in headings]
 
     return Grid(marked(cells), list(zip(*cells.values(), strict=True)), left, marked(spare))
