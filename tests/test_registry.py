@@ -182,7 +182,7 @@ def test_the_example_plugin_installs_and_works(tmp_path, small_csv):
     environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
     ran = run_program(
         "select", small_csv, "--response", "y", "--backend", "ridge", "-O", "penalty=1e-9",
-        "--format", "json", env=environment,
+        "--calibrator", "signs", "--s-estimator", "surplus", "--format", "json", env=environment,
     )  # fmt: skip
     result, table = json.loads(ran.stdout), np.loadtxt(small_csv, delimiter=",", skiprows=1)
     least_squares = np.linalg.lstsq(np.c_[table[:, :-1], np.ones(40)], table[:, -1])[0][:-1]
