@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from fncbridge.guides import Flag as Flag
     from fncbridge.guides import Guide as Guide
     from fncbridge.hookspecs import hookimpl as hookimpl
+    from fncbridge.plugin_checks import check_plugin as check_plugin
     from fncbridge.registry import register as register
     from fncbridge.registry import unregister as unregister
     from fncbridge.results.loading import load_result as load_result
@@ -45,6 +46,7 @@ _HOMES = {
     "Result": "results.result",
     "Results": "results.many",
     "UnavailableError": "errors",
+    "check_plugin": "plugin_checks",
     "hookimpl": "hookspecs",
     "load_result": "results.loading",
     "prepare": "api.selecting",
