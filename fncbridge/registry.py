@@ -49,6 +49,8 @@ class Traits:
     tests_sets: bool = False
     takes_weights: bool = False
     takes_counts: bool = False
+    takes_subjects: bool = False
+    grouping: Literal["two", "any", "always"] = "two"
     # Of a calibrator:
     assumes_normal: bool = False
     keeps_columns: bool = False

@@ -252,7 +252,7 @@ def taking(
         signature, offered = inspect.signature(door), options_of(kind)
         own = [each for each in signature.parameters.values() if each.kind is not each.VAR_KEYWORD]
         names = [name for name in only or offered if name not in without]
-        added = [inspect.signature(kind).parameters[name] for name in names]
+        added = map(inspect.signature(kind).parameters.__getitem__, names)
         signature = signature.replace(
             parameters=[*own, *(each for each in added if each.name not in signature.parameters)]
         )

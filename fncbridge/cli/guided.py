@@ -18,6 +18,9 @@ _Offered = tuple[str, Flag, str]
 class GuidedCommand(AdvisingCommand):
     """Both are looked up at each use, since a plugin may be registered at any time."""
 
+    _offered: list[_Offered]
+    _own_params: list[click.Parameter]
+
     @property
     def params(self) -> list[click.Parameter]:
         offered = [
@@ -32,7 +35,7 @@ class GuidedCommand(AdvisingCommand):
 
     @params.setter
     def params(self, own: list[click.Parameter]) -> None:
-        self._offered: list[_Offered] = []
+        self._offered = []
         self._own_params = self._params = own
 
     @property

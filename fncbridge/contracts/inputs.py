@@ -74,17 +74,20 @@ class Measurements:
     There may be as few as four samples, and gaps. None of the steps that prepare a regression have
     been run, and the answer's units are not converted. A method that sets `takes_counts = True`
     gets the transform "counts" unasked, if the table is plainly counts.
+
+    By default the response is a quantity or two groups. With `grouping = "any"`, three or more
+    labels reach the method too, as `labels`. With "always", every response does, even numbers.
     """
 
     x: Floats
     """Every column, in the user's units after any transform, and read-only. A gap is NaN."""
     y: Floats
-    """A quantity; or for two groups, 1 for the case and else 0."""
+    """A quantity; or for two groups, 1 for the case and else 0; or a position in `labels`."""
     covariates: Floats
     names: Sequence[str]
     response: str
     groups: tuple[str, str] | None
-    """What to call the controls and the case in a sentence; None for a quantity."""
+    """What to call the controls and the case in a sentence; None unless `y` is of those."""
     counts: bool
     """Whether `x` holds counts, or was made from them."""
     transform: str | None = None
@@ -97,6 +100,10 @@ class Measurements:
     """Which columns are 0 or 1 for a category's level, and were not transformed; None for none."""
     samples: Sequence[str] = ()
     """What to call each row."""
+    labels: Sequence[str] = ()
+    """Those of the groups, if the method is to say which of them it compares."""
+    subjects: Ints | None = None
+    """From --related-by, for a method with `takes_subjects = True`: a number for each row."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -73,7 +73,7 @@ class Draft:
         x, shared = self.shared.branch(("rows", rows.tobytes()), lambda: self.data.x[rows])
         return self.with_data(in_rows(self.data, rows, x), shared)
 
-    def dropping(self, absent: Bools, what: str) -> "Draft":
+    def dropping(self, absent: Bools, what: str, fewest: int = FEWEST_ROWS) -> "Draft":
         """Without the rows that lack `what`, if the user allows that."""
         if not absent.any():
             return self
@@ -85,7 +85,7 @@ class Draft:
                 missing="drop",
             )
         note = f"Dropped {counted(int(absent.sum()), 'sample')} with no {what}: {lacking}."
-        return self.keeping(~absent).noting(note)
+        return self.keeping(~absent, fewest).noting(note)
 
     @property
     def columns(self) -> Columns:

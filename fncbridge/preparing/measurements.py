@@ -31,18 +31,28 @@ _FOR_COUNTS = ("counts", "log-cpm", "clr")
 
 def measure(draft: Draft, method: str, traits: Traits) -> tuple[Draft, Measurements]:
     """The draft has the notes on what was done, and among its choices the transform used."""
-    _refuse_what_has_no_meaning(draft, method)
+    _refuse_what_has_no_meaning(draft, method, traits)
+    if (subjects := draft.data.groups) is not None:
+        draft = draft.dropping(
+            subjects.absent, f"label in {subjects.name!r}", FEWEST_ROWS_TO_COMPARE
+        )
     if traits.takes_counts and draft.choices.transform is None:
         draft = _with_counts_recognised(draft)
     transform = None if draft.choices.transform == "none" else draft.choices.transform
     counts = transform in _FOR_COUNTS or (not transform and looks_like_counts(draft.data.x))
     draft = _without_empty_samples(draft, zero_is_absent=transform in (*_FOR_COUNTS, "log"))
-    reads = None
-    if transform == "counts":
-        draft, groups = _with_groups(draft)
-        draft, reads = counts_for_marginal(draft)
+    if transform != "counts":
+        draft = transform_predictors(draft)
+    groups, labels, reads = None, _own_labels(draft, traits), None
+    if labels:
+        codes = np.unique(response_of(draft.data), return_inverse=True)[1]
+        draft = replace(draft, data=replace(draft.data, y=codes.astype(float), labels=labels))
+        design = np.eye(len(labels))[codes]
     else:
-        draft, groups = _with_groups(transform_predictors(draft))
+        draft, groups = _with_groups(draft)
+        design = response_of(draft.data)
+    if transform == "counts":
+        draft, reads = counts_for_marginal(draft, design)
     data = draft.data
     if data.settings.get("missing") == "mean":
         draft = draft.noting(
@@ -62,6 +72,8 @@ def measure(draft: Draft, method: str, traits: Traits) -> tuple[Draft, Measureme
         filled=read_only(data.filled) if data.filled is not None and data.filled.any() else None,
         categories=None if data.indicators is None else data.indicators.copy(),
         samples=sample_names(data),
+        labels=labels,
+        subjects=None if data.groups is None else data.groups.codes,
     )
 
 
@@ -104,9 +116,9 @@ def _without_empty_samples(draft: Draft, *, zero_is_absent: bool) -> Draft:
     return draft.keeping(~empty, FEWEST_ROWS_TO_COMPARE).noting(said)
 
 
-def _refuse_what_has_no_meaning(draft: Draft, method: str) -> None:
+def _refuse_what_has_no_meaning(draft: Draft, method: str, traits: Traits) -> None:
     data = draft.data
-    if data.groups is not None:
+    if data.groups is not None and not traits.takes_subjects:
         option = "--related-by"
         cure = (
             f"For pairs or blocks, give --adjust {data.groups.name}:labels. If all the samples of "
@@ -126,6 +138,21 @@ def _refuse_what_has_no_meaning(draft: Draft, method: str) -> None:
     raise InputError(
         f"{option} does not apply to the method {method!r}. Leave it out. {cure}".strip()
     )
+
+
+def _own_labels(draft: Draft, traits: Traits) -> tuple[str, ...]:
+    """The groups, if it is for the method to compare them; else none."""
+    labels, choices = tuple(labels_present(draft.data)), draft.choices
+    names_a_case = choices.case is not None or choices.family == "binomial"
+    if traits.grouping == "always" and names_a_case:
+        raise advised(
+            "The method's own options say which groups are compared, so --case and --family do "
+            "not apply. Leave them out.",
+            case=None,
+            family=None,
+        )
+    several = bool(draft.data.labels) and len(labels) > 2 and not names_a_case
+    return labels if traits.grouping == "always" or (traits.grouping == "any" and several) else ()
 
 
 def _with_groups(draft: Draft) -> tuple[Draft, tuple[str, str] | None]:

@@ -6,7 +6,7 @@ from math import ceil
 import numpy as np
 
 from fncbridge.contracts import Reads
-from fncbridge.data.dataset import Dataset, places, response_of
+from fncbridge.data.dataset import Dataset, places
 from fncbridge.errors import advised
 from fncbridge.preparing import counts
 from fncbridge.preparing.amounts import (
@@ -28,10 +28,10 @@ _LARGEST_LOGARITHM = 50
 _NORMALISED = "normalised for depth and composition (TMM), and turned into log2 counts per million"
 
 
-def counts_for_marginal(draft: Draft) -> tuple[Draft, Reads]:
-    """A gene is kept if the smallest group could show it. The response must be coded already."""
+def counts_for_marginal(draft: Draft, response: Floats) -> tuple[Draft, Reads]:
+    """A gene is kept if the smallest group could show it. `response` is coded as columns."""
     data = draft.data
-    design = np.column_stack([data.covariates, response_of(data)])
+    design = np.column_stack([data.covariates, response])
     samples = counts.samples_needed(counts.smallest_group(design))
     amounts = amounts_of(data)
     reads = draft.shared.once(("reads", samples), lambda: _filtered_and_sized(amounts, samples))
