@@ -10,6 +10,7 @@ from joblib import effective_n_jobs
 from pandas.api.types import is_numeric_dtype
 
 from fncbridge.api.job import Job
+from fncbridge.api.path import only_one
 from fncbridge.api.request import is_marginal
 from fncbridge.api.selecting import select
 from fncbridge.data.cell_rules import CellRules
@@ -79,7 +80,7 @@ class FNCSelector(_Parameters, SelectorMixin, BaseEstimator):  # type: ignore[mi
         if self.epsilon == Settings.epsilon:  # a parameter cannot tell that it was left alone
             settings["epsilon"] = UNSTATED_EPSILON
         # This refuses a bad setting even if there are too few features to use it.
-        run = Job.of(Run(**settings)).run
+        job = Job.of(run := Run(**settings))
         marginal = is_marginal(self.method)
         checks: dict[str, Any] = {
             "y_numeric": not marginal and family_named(run.family).linear,
@@ -103,7 +104,8 @@ class FNCSelector(_Parameters, SelectorMixin, BaseEstimator):  # type: ignore[mi
             if not isinstance(seed, int | np.integer):
                 seed = check_random_state(seed).randint(2**31 - 1)
             settings |= roles.by_name()
-            self.result_ = select(table, values, seed=int(seed), jobs=jobs, **settings)
+            found = select(table, values, seed=int(seed), jobs=jobs, **settings)
+            self.result_ = found if isinstance(found, Result) else only_one(found, job.method)
             kept = kept[self.result_.selected]
             if (own := self.result_.epsilon) not in (None, self.epsilon):
                 message = f"The method's own epsilon of {own:g} was used, and not {self.epsilon:g}."

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from fncbridge.api.from_samples import Samples
-from fncbridge.api.path import record_of
+from fncbridge.api.path import only_one, records_of
 from fncbridge.api.request import is_marginal, make_method, require, require_weights
 from fncbridge.contracts import Selector
 from fncbridge.data.cell_rules import CellRules
@@ -17,6 +17,8 @@ from fncbridge.families.choice import family_named
 from fncbridge.preparing.draft import Draft, Shared
 from fncbridge.preparing.related import require_whitening
 from fncbridge.registry import Part
+from fncbridge.results.many import Results
+from fncbridge.results.record import Record
 from fncbridge.results.result import Result
 from fncbridge.runs import Run
 from fncbridge.runtime.context import Context, running
@@ -65,22 +67,25 @@ class Job:
         portable = replace(self.run, sets=None, adjust=None, scheduler=None, progress=None)
         return Job(portable, self.method, MatchedSets.of(self.run.sets, names))
 
-    def result(self, dataset: Dataset, shared: Shared | None = None) -> Result:
-        run = self.run
+    def result(self, dataset: Dataset, shared: Shared | None = None) -> Result | Results:
+        run, job = self.run, self.for_columns(dataset.names)
         with running(run.seed, run.jobs, run.progress, run.scheduler) as context:
-            return self.for_columns(dataset.names).answer(dataset, context, shared)
+            results = job.answers(dataset, context, Shared() if shared is None else shared)
+        return Results(results) if len(results) > 1 else only_one(results, self.method)
 
-    def answer(
-        self, dataset: Dataset, context: Context, shared: Shared | None, more_to_come: bool = False
-    ) -> Result:
-        run = self.run
-        draft = Draft(dataset, run.only(Choices), Shared() if shared is None else shared)
-        posed = Samples(draft, run.recorded(), self.sets, more_to_come).posed_for(self.method)
-        record = record_of(posed, self.method, run, context)
-        if record.epsilon is None and run.epsilon == Settings.epsilon:
+    def answers(
+        self, dataset: Dataset, context: Context, shared: Shared, *, more_to_come: bool = False
+    ) -> dict[str, Result]:
+        draft = Draft(dataset, self.run.only(Choices), shared)
+        posed = Samples(draft, self.run.recorded(), self.sets, more_to_come).posed_for(self.method)
+        records = records_of(posed, self.method, self.run, context)
+        return {name: self._at_its_epsilon(record) for name, record in records.items()}
+
+    def _at_its_epsilon(self, record: Record) -> Result:
+        if record.epsilon is None and self.run.epsilon == Settings.epsilon:
             return Result(record, None)  # the usual one may be given to a method that has none
-        return Result(record, run.stated_epsilon or record.epsilon)
+        return Result(record, self.run.stated_epsilon or record.epsilon)
 
     def check(self, dataset: Dataset) -> None:
-        """Raise what `answer` would raise about the data, without running the method."""
+        """Raise what a run would raise about the data, without running the method."""
         Samples(Draft(dataset, self.run.only(Choices))).posed_for(self.method)

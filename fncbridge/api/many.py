@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from fncbridge.api.job import Job, responses_of
+from fncbridge.api.path import only_one
 from fncbridge.api.request import announce
 from fncbridge.data.dataset import Dataset
 from fncbridge.data.several import Responses
@@ -63,8 +64,9 @@ class _Group:
 
     def answer(self, name: str) -> tuple[str, Result | str]:
         try:
-            dataset = self.datasets[name]
-            return name, self.job.answer(dataset, self.context, self.shared, more_to_come=True)
+            dataset, job = self.datasets[name], self.job
+            results = job.answers(dataset, self.context, self.shared, more_to_come=True)
+            return name, only_one(results, job.method)
         except FncError as error:
             return name, str(error)
 

@@ -2,15 +2,16 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from fncbridge.api.answers import checked_selection
 from fncbridge.api.request import method_settings
-from fncbridge.contracts import Context, Floats, Ints, Problem, Selection, Selector
+from fncbridge.contracts import Account, Context, Floats, Ints, Problem, Selection, Selector
 from fncbridge.contracts.older import asked
+from fncbridge.errors import InputError
 from fncbridge.fnc.fit import Fit
 from fncbridge.preparing.copies import by_column
 from fncbridge.registry import Part
@@ -18,6 +19,9 @@ from fncbridge.report import versions
 from fncbridge.results.locus import Locus
 from fncbridge.results.record import Record
 from fncbridge.runs import Request
+from fncbridge.runtime.text import listing
+
+Answer = TypeVar("Answer")
 
 
 class Posed:
@@ -58,17 +62,43 @@ class Posed:
 
 
 def answer_to(posed: Posed, method: Part[Selector], context: Context) -> Selection:
-    """Held to the contract, and in the variables that the method was given."""
-    given, sets = posed.given, 0
+    """The method's one answer, in the variables that it was given."""
+    return only_one(_answers(posed, method, context), method)
+
+
+def records_of(
+    posed: Posed, method: Part[Selector], run: Request, context: Context
+) -> dict[str, Record]:
+    """By the names that the method gave its answers, if it gave several."""
+    answers = _answers(posed, method, context)
+    return {name: _record(found, posed, method, run, context) for name, found in answers.items()}
+
+
+def only_one(answers: Mapping[str, Answer], method: Part[Selector]) -> Answer:
+    if len(answers) > 1:
+        raise InputError(
+            f"The method {method.name!r} gives {len(answers)} lists, for {listing(answers)}, and "
+            "here there is room for one. Ask for one at a time."
+        )
+    return next(iter(answers.values()))
+
+
+def _answers(posed: Posed, method: Part[Selector], context: Context) -> dict[str, Selection]:
+    given, sets, p = posed.given, 0, int(posed.fitted_as.max()) + 1
     if isinstance(given, Problem):
         given, sets = replace(given, y=given.y.copy()), len(given.sets)
     with method.blame():
         found = asked(method.instance, given, context)
-    return checked_selection(found, method, int(posed.fitted_as.max()) + 1, sets)
+    by_name = found if isinstance(found, Mapping) and found else {"": found}
+    answers = {str(k): checked_selection(each, method, p, sets) for k, each in by_name.items()}
+    if len(answers) > 1 and any(each.account.noun == Account.noun for each in answers.values()):
+        raise method.broke("returned several lists, and no noun in their accounts for what each is")
+    return answers
 
 
-def record_of(posed: Posed, method: Part[Selector], run: Request, context: Context) -> Record:
-    found = answer_to(posed, method, context)
+def _record(
+    found: Selection, posed: Posed, method: Part[Selector], run: Request, context: Context
+) -> Record:
     of_method = method_settings(method, isinstance(run.method, str))
     record = Record(
         names=posed.names,

@@ -7,7 +7,7 @@ from typing import Any
 from fncbridge.api.against_noise import AgainstNoise
 from fncbridge.api.fine_mapping import FineMapping
 from fncbridge.api.from_statistics import FromStatistics
-from fncbridge.api.path import record_of
+from fncbridge.api.path import only_one, records_of
 from fncbridge.api.request import announce, make_method, traits_of
 from fncbridge.api.statistics_alone import StatisticsAlone
 from fncbridge.contracts import Estimates, Summary
@@ -47,7 +47,7 @@ def screen(statistics: Any, epsilon: float = UNSTATED_EPSILON, **options: Any) -
 def screened(statistics: Any, run: Screening) -> Result:
     with running(run.seed, run.jobs, run.progress) as context:
         posed = pose(statistics, run)
-        record = record_of(posed, posed.method, run, context)
+        record = only_one(records_of(posed, posed.method, run, context), posed.method)
     return Result(record, record.epsilon and (run.stated_epsilon or record.epsilon))
 
 

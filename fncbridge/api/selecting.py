@@ -26,11 +26,14 @@ _UNPREPARED = ("family", "related_by", "kinship")
 
 
 @taking(Run)
-def select(X: Any, y: Any = None, epsilon: float = UNSTATED_EPSILON, **options: Any) -> Result:
+def select(
+    X: Any, y: Any = None, epsilon: float = UNSTATED_EPSILON, **options: Any
+) -> Result | Any:
     """The shortest list of columns estimated to miss at most `epsilon` of those that matter.
 
     The method, backend, calibrator and s-estimator are names from `fncbridge plugins`, or objects
-    of your own. Changing a setting that the method does not have is an error.
+    of your own. Changing a setting that the method does not have is an error. If the method is
+    asked for several lists, as for several contrasts, you get `Results` in place of a `Result`.
 
     Args:
         X: Samples in rows: an array, sparse matrix or data frame, or a Dataset from `read_data`.
@@ -73,7 +76,9 @@ class Prepared:
     _context: Context
 
     @taking(Run, without=(*_SETTLED, *_UNPREPARED))
-    def select(self, y: Any = None, epsilon: float = UNSTATED_EPSILON, **options: Any) -> Result:
+    def select(
+        self, y: Any = None, epsilon: float = UNSTATED_EPSILON, **options: Any
+    ) -> Result | Any:
         """What `select` would give for this response, with the seed given to `prepare`.
 
         The arguments are those of `select`, but for those that `prepare` has settled.

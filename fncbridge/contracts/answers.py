@@ -103,6 +103,8 @@ class Account:
     """The column that has each variable's probability of being a signal: `Result.inclusion`."""
     about_estimates: str = "The intervals do not allow for the selection."
     """The caption under the plot of the column estimate."""
+    noun: str = "response"
+    """What each answer is for, if the method gives several: a "contrast", say."""
     expects_nothing: bool = False
     """Whether the method itself holds that there is probably no signal of the kind it looks for."""
     to_shorten: str = ""

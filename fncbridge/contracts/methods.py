@@ -1,5 +1,6 @@
 """What a method is."""
 
+from collections.abc import Mapping
 from typing import Any, Protocol
 
 from fncbridge.contracts.answers import Selection
@@ -16,5 +17,8 @@ class Selector(Protocol):
     One that has no lists at other epsilons may say so at once, with `has_epsilon = False`.
     """
 
-    def select(self, problem: Any, context: Context) -> Selection:
-        """Choose among the variables of `problem`, taking all randomness from `context.rng`."""
+    def select(self, problem: Any, context: Context) -> Selection | Mapping[str, Selection]:
+        """Choose among the variables of `problem`, taking all randomness from `context.rng`.
+
+        Several lists from one fit go by their names, and reach the user as `Results`.
+        """

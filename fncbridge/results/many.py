@@ -26,7 +26,10 @@ _SHARED_IN_BRIEF, _MOST_SHARED = 10, 1000
 
 
 class Results(Mapping[str, Result]):
-    """A `Result` by the name of each response, but for those in `failed`."""
+    """A `Result` by the name of each response, but for those in `failed`.
+
+    For several lists from one fit, such as those of contrasts, it goes by their names.
+    """
 
     def __init__(self, answers: Mapping[str, Result | str]) -> None:
         self._answers = answers
@@ -35,6 +38,7 @@ class Results(Mapping[str, Result]):
         }
         self.failed = {name: found for name, found in answers.items() if isinstance(found, str)}
         """Why, by the name of the response."""
+        self._noun = overlap.noun_of(self)
         responses_of: dict[str, list[str]] = {}
         for name, result in self.items():
             for warning in result.warnings:
@@ -68,6 +72,9 @@ class Results(Mapping[str, Result]):
 
     def summary(self) -> pd.DataFrame:
         """A row for each response."""
+        return self._summary().rename(columns={"response": self._noun})
+
+    def _summary(self) -> pd.DataFrame:
         numbers = ["n", "s_hat", "global_pvalue", "association_pvalue"]
         rows = [
             {
@@ -85,6 +92,9 @@ class Results(Mapping[str, Result]):
 
     def to_frame(self, also: Sequence[float] = ()) -> pd.DataFrame:
         """A row for each response and variable, strongest first; `also` marks other epsilons."""
+        return self._frame(also).rename(columns={"response": self._noun})
+
+    def _frame(self, also: Sequence[float]) -> pd.DataFrame:
         frames = {name: pd.concat(ranked_pieces([r, *map(r.at, also)])) for name, r in self.items()}
         if not frames:
             return pd.DataFrame(columns=["response", "name"])
@@ -101,31 +111,33 @@ class Results(Mapping[str, Result]):
     def presentation(self, also: Sequence[float] = ()) -> Presentation:
         """These results as a command shows them, `also` at other epsilons."""
         first = next(iter(self.values()), None)
-        settings = {} if first is None else first.settings
-        if "response" in settings.get("data", {}):
-            settings = settings | {"data": settings["data"] | {"response": ",".join(self._answers)}}
+        settings, noun = {} if first is None else first.settings, self._noun
+        responses = list(self._answers) if noun == "response" else None  # else they are of one fit
+        if responses and "response" in settings.get("data", {}):
+            settings = settings | {"data": settings["data"] | {"response": ",".join(responses)}}
         if len({loosely(str(result.settings.get("case"))) for result in self.values()}) > 1:
             settings = {k: value for k, value in settings.items() if k != "case"}  # each its own
         epsilon = f" at epsilon = {first.epsilon:g}" if first and first.epsilon else ""
-        grid, entries = many_text.by_response(self._answers), overlap.entries_by_variable(self)
+        grid = many_text.by_response(self._answers, noun)
+        entries = overlap.entries_by_variable(self)
         brief: list[Block] = [replace(grid, rows=grid.rows[:BRIEF])]
         if (rest := len(self._answers) - BRIEF) > 0:
             brief.append(f"... and {rest:,} more. To get them all, give -o all.txt.")
         brief += many_text.shared(self, entries, _SHARED_IN_BRIEF)
-        panels = [Panel("How many variables were selected for each response.", self.plot)]
+        panels = [Panel(f"How many variables were selected for each {noun}.", self.plot)]
         if entries:
             caption = (
-                "A mark says that the variable is on that response's list, and which way its "
+                f"A mark says that the variable is on that {noun}'s list, and which way its "
                 f"effect goes. {overlap.meaning_of_clear(self)}"
             )
             draw = partial(many_plots.responses_by_variables, self, entries)
             panels.insert(0, Panel(caption.strip(), draw))
         failures = f", of which {len(self.failed):,} failed" if self.failed else ""
         return Presentation(
-            title="Variable selection for several responses",
+            title=f"Variable selection for several {noun}s",
             finding=[
-                f"Selections{epsilon} for {counted(len(self._answers), 'response')}{failures}, "
-                "with no correction for the number of responses."
+                f"Selections{epsilon} for {counted(len(self._answers), noun)}{failures}, "
+                f"with no correction for the number of {noun}s."
             ],
             tables=[grid, *many_text.shared(self, entries, _MOST_SHARED)],
             brief=brief,
@@ -136,20 +148,18 @@ class Results(Mapping[str, Result]):
                 name: result.presentation(also, rows=max(result.p, BRIEF + 1))
                 for name, result in self.items()
             },
-            summary="Each response was analysed on its own. A list aims to miss few of the "
-            "variables that matter for its response, and may also hold many that do not.",
+            summary=f"Each {noun} was analysed on its own. A list aims to miss few of the "
+            f"variables that matter for its {noun}, and may also hold many that do not.",
             warnings=self.warnings,
             warnings_of_parts=self._warnings_of_some,
             doubt=many_text.doubt(self),
             settings=settings,
             terms=terms(first) if first else {},
-            command=rerun.call(settings, bool(first.set_tests), list(self._answers))
-            if first
-            else None,
+            command=rerun.call(settings, bool(first.set_tests), responses) if first else None,
         )
 
     def _document(self, settings: Mapping[str, Any], also: Sequence[float]) -> dict[str, Any]:
-        responses = self.summary()
+        responses = self._summary()
         fields: dict[str, Callable[[Result], object]] = {
             "selected": lambda r: r.selected_names,
             "credible_sets": lambda r: [asdict(each) for each in r.credible_sets],
@@ -172,7 +182,7 @@ class Results(Mapping[str, Result]):
                 name: saved.encode([r, *map(r.at, also)], r._record) | {"variables": None}
                 for name, r in self.items()
             },
-            "variables": self.to_frame(also),
+            "variables": self._frame(also),
         }
 
     def __repr__(self) -> str:

@@ -38,6 +38,11 @@ def entries_by_variable(results: Mapping[str, Listing]) -> dict[str, list[Entry]
     return {name: entries[name] for name in order}
 
 
+def noun_of(results: Mapping[str, Listing]) -> str:
+    """What each list is for."""
+    return next((each._record.found.account.noun for each in results.values()), "response")
+
+
 def count_clear(entries: list[Entry]) -> int:
     return sum(entry.clear for entry in entries)
 
@@ -51,4 +56,7 @@ def meaning_of_clear(results: Mapping[str, Listing]) -> str:
         evidence = f"a Holm p of {HOLM_LEVEL} or less"
     else:
         return ""
-    return f"Clear means {evidence}, for a response that is not in doubt. The clearest come first."
+    return (
+        f"Clear means {evidence}, for a {noun_of(results)} that is not in doubt. The clearest come "
+        "first."
+    )

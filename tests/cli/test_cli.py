@@ -84,7 +84,9 @@ def test_absent_things_get_one_line(cli, small_csv, tmp_path):
 
 @pytest.mark.parametrize("flag", ["--output", "--plot", "--report"])
 def test_a_bad_output_path_is_caught_before_the_fit(cli, small_csv, tmp_path, monkeypatch, flag):
-    monkeypatch.setattr("fncbridge.api.job.record_of", lambda *a, **k: pytest.fail("the fit began"))
+    monkeypatch.setattr(
+        "fncbridge.api.job.records_of", lambda *a, **k: pytest.fail("the fit began")
+    )
     command, before = ["select", small_csv, "--response", "y", flag], small_csv.read_bytes()
     (tmp_path / "link.png").symlink_to(small_csv)
     cli(*command, tmp_path / "no" / "out.png").refused("Cannot write")

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from fncbridge.report import COLOURS, axes_for, label, legend_below
 from fncbridge.results.listing import Listing
-from fncbridge.results.overlap import Entry
+from fncbridge.results.overlap import Entry, noun_of
 from fncbridge.results.showing.text import may_be_noise
 
 if TYPE_CHECKING:
@@ -23,7 +23,7 @@ def lengths(results: Mapping[str, Listing], ax: Axes | None) -> Axes:
     sizes = [len(results[name].selected) for name in longest]
     ax.bar_label(ax.barh(range(len(longest)), sizes, color=COLOURS[0]), padding=2, fontsize=8)
     ax.set_yticks(range(len(longest)), [_named(name, results) for name in longest], fontsize=8)
-    which = _part(len(longest), len(results), "responses")
+    which = _part(len(longest), len(results), f"{noun_of(results)}s")
     ax.set(title=f"Length of each list{which}", xlabel=f"variables selected{_key(results)}")
     ax.invert_yaxis()
     return ax
@@ -55,8 +55,9 @@ def responses_by_variables(
     ax.set_xticks(range(len(names)), names, fontsize=7, rotation=45, ha="left")
     ax.set_yticks(range(len(variables)), [label(name, 20) for name in variables], fontsize=7)
     ax.set(xlim=(-0.6, len(names) - 0.4), ylim=(max(len(variables), 1) - 0.4, -0.6))
-    ax.set_title(f"Responses by variables{_part(len(variables), len(entries), 'listed')}")
-    ax.set_xlabel(_part(len(names), len(results), "responses") + _key(results))
+    nouns, which = f"{noun_of(results)}s", _part(len(variables), len(entries), "listed")
+    ax.set_title(f"{nouns.capitalize()} by variables{which}")
+    ax.set_xlabel(_part(len(names), len(results), nouns) + _key(results))
     ax.spines[:].set_visible(False)
     ax.tick_params(length=0)
     ax.grid(color="0.92")

@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from fncbridge.preparing.doubts import NOT_TO_BE_TRUSTED
 from fncbridge.report import Block, Grid, number
 from fncbridge.results.listing import Listing
-from fncbridge.results.overlap import Entry, count_clear, meaning_of_clear
+from fncbridge.results.overlap import Entry, count_clear, meaning_of_clear, noun_of
 from fncbridge.results.showing.text import UNTRUSTED, first_names, may_be_noise
 from fncbridge.runtime.text import counted, listing
 
-_HEADINGS = ("response", "samples", "selected", "signals", "global p", "association p", "strongest")
+_HEADINGS = ("samples", "selected", "signals", "global p", "association p", "strongest")
 _STRONGEST, _RESPONSES_NAMED = 3, 5
 
 
@@ -32,7 +32,7 @@ def doubt(results: Mapping[str, Listing]) -> str:
     return " ".join(sentences)
 
 
-def by_response(answers: Mapping[str, Listing | str]) -> Grid:
+def by_response(answers: Mapping[str, Listing | str], noun: str) -> Grid:
     def claim(result: Listing, value: float | None, spec: str) -> str:
         return number(value, spec) + (UNTRUSTED if result.doubts and value is not None else "")
 
@@ -50,7 +50,7 @@ def by_response(answers: Mapping[str, Listing | str]) -> Grid:
         else [name, "-", "failed", "-", "-", "-", ""]
         for name, found in answers.items()
     ]
-    return Grid(_HEADINGS, rows, left=(0, 6), spare=("samples", "signals"))
+    return Grid((noun, *_HEADINGS), rows, left=(0, 6), spare=("samples", "signals"))
 
 
 def shared(
@@ -68,13 +68,14 @@ def shared(
     if any(entry.sign for each in shown for entry in each):
         for heading, sign in (("up", 1), ("down", -1)):
             cells[heading] = [f"{sum(e.sign == sign for e in each):,}" for each in shown]
-    cells["responses"] = [
+    nouns = f"{noun_of(results)}s"
+    cells[nouns] = [
         first_names([e.response for e in sorted(each, key=lambda e: not e.clear)], _RESPONSES_NAMED)
         for each in shown
     ]
     opening = (
-        f"On more than one list: {counted(len(names), 'variable')}. Responses that are correlated "
-        f"share their noise too, so being on many lists is no proof. {clear}"
+        f"On more than one list: {counted(len(names), 'variable')}. {nouns.capitalize()} that are "
+        f"correlated share their noise too, so being on many lists is no proof. {clear}"
     )
     grid = Grid(list(cells), list(zip(*cells.values(), strict=True)), left=(0, len(cells) - 1))
     rest = [f"... and {len(names) - most:,} more. -o lists.csv has every list."]
