@@ -12,7 +12,6 @@ from support import ROOT
 TUTORIAL = ROOT / "docs" / "tutorial-genotypes.md"
 
 
-@pytest.mark.long
 @pytest.mark.r("susieR")
 def test_the_tutorial_finds_what_it_says_in_real_genotypes(cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

@@ -102,7 +102,6 @@ def test_a_text_file_too_large_is_refused_before_it_is_parsed(small_csv, monkeyp
         fncbridge.read_data(small_csv)
 
 
-@pytest.mark.long
 @pytest.mark.parametrize(("n", "p"), [(20_000, 30), (300, 600), (100, 6000)])
 def test_the_estimate_of_memory_is_near_the_real_use(n, p, monkeypatch):
     x, y = sparse_problem(n, p, [1, 1])
