@@ -23,12 +23,12 @@ def select_many(
 ) -> Results:
     """What `select` gives for each of several responses. One that fails does not stop the others.
 
-    The keywords are those of `select`. Each response loses only its own missing rows.
+    Each response loses only its own missing rows.
 
     Args:
         X: As for `select`, or what `read_responses` read from files.
         Y: A table with a response in each column, a mapping from names to responses, or names in X.
-        epsilon: The share of each response's signals that may be missed.
+        {options}
     """
     job = Job.of(Run(epsilon=epsilon, **options))
     results = results_of(job, responses_of(job.run, X, Y))

@@ -124,6 +124,7 @@ class Selection:
     notes: tuple[str, ...] = ()
     """Warnings."""
     s_hat: float | None = None
+    """The estimated number of signals. `s_interval` is its 95% interval."""
     at: Callable[[float], Ints] | None = None
     """The selection at another epsilon, for a method that has one but gives no `fnp`."""
     _: KW_ONLY

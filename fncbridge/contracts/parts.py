@@ -20,6 +20,7 @@ class Statistics:
     z: Floats
     """About standard normal for a column that does not matter."""
     estimate: Floats | None = None
+    """The effects, per unit of the columns. A `z` that is `estimate / se` with a `dof` is a t."""
     se: Floats | None = None
     initial_estimate: Floats | None = None
     """The fit before debiasing."""
@@ -145,6 +146,7 @@ class SignalCount:
 
     s_hat: float
     c_p: float | None = None
+    """The bound on noise that the estimate used."""
     details: Mapping[str, float] = field(default_factory=dict)
     s_lower: float | None = None
     """A lower bound at 0.95, whatever alpha is."""

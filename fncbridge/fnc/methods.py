@@ -47,6 +47,7 @@ class FncReg:
             for kind, more in routed.items()
         }
         self._settings = settings = replace(settings, **merged)
+        self.epsilon = settings.epsilon
         self._backend = create("backend", settings.backend, settings.backend_options)
         self._rule = Rule.of(settings)
         if settings.min_effect is not None:
