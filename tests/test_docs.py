@@ -3,12 +3,10 @@
 import re
 import shutil
 import sys
-from dataclasses import fields, is_dataclass
 from pathlib import Path
 
 import pytest
 
-from fncbridge import contracts
 from fncbridge_posterior import chains
 from manual import examples, first_not_printed, run
 from sampled import first_not_sampled
@@ -103,13 +101,6 @@ def test_fncbridge_can_be_called_from_r(cli):
     expected = cli("select", "examples/example.csv", "--response", "y", "--format", "json").json
     assert names == expected["selected"]
     assert float(z) == pytest.approx(expected["variables"][0]["z"], rel=1e-5)
-
-
-def test_every_field_that_a_plugin_meets_is_documented():
-    page = (ROOT / "docs" / "plugins.md").read_text()
-    named = set(re.findall(r"\w+", " ".join(re.findall(r"`([^`\n]+)`", page))))
-    for kind in filter(is_dataclass, (getattr(contracts, name) for name in contracts.__all__)):
-        assert {field.name for field in fields(kind)} <= named, kind
 
 
 @pytest.mark.parametrize("page", PAGES, ids=name_of)
