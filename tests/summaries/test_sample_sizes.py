@@ -7,7 +7,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fncbridge
-from fncbridge.results.screen_call import screen_call
 from fncbridge_posterior.guard import Agreement
 from fncbridge_posterior.uneven import Overlap
 from support import sparse_problem
@@ -92,7 +91,7 @@ def test_the_column_an_array_and_a_series_agree_and_are_repeated(tmp_path):
     assert remarks(from_table, "from 1,500 to 5,000")
     for n in (None, list(sizes), pd.Series(sizes, NAMES)[::-1]):
         mapped(path, panel, n=n, **options).save(tmp_path / "result.json")
-        call = screen_call(fncbridge.load_result(tmp_path / "result.json").settings)
+        call = fncbridge.load_result(tmp_path / "result.json").presentation().command
         again = eval(call, {"fncbridge": fncbridge, "ld": panel, "n": n})
         np.testing.assert_array_equal(again.inclusion, from_table.inclusion)
 
