@@ -74,8 +74,6 @@ def _results(document: Document) -> Results:
 
 def _from_version_1(line: Document, variables: list[Document], settings: Document) -> Result:
     """It kept no fits, so other lists come from each variable's estimated FNP."""
-    fitted: dict[int, int] = {}
-    ranks = [row["rank"] for row in variables]
     filled = {key for row in variables for key, value in row.items() if value is not None}
     columns = [
         k for k in variables[0] if k in filled and not k.startswith((*RESERVED_COLUMNS, "response"))
@@ -83,7 +81,7 @@ def _from_version_1(line: Document, variables: list[Document], settings: Documen
     first = variables[0]["fnp_hat"]
     state = {
         "notes": line["warnings"],
-        "fitted_as": [-1 if r is None else fitted.setdefault(r, len(fitted)) for r in ranks],
+        "fitted_as": saved.fitted_by_rank(variables),
         "columns": columns,
         "has_epsilon": "epsilon" in settings,
         "fnp_if_empty": None if first is None else 1.0 if line["selected"] else settings["epsilon"],

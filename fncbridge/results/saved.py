@@ -134,11 +134,15 @@ def decode(document: Document) -> Record:
     return record if version > 5 else _from_version_5(record)
 
 
-def _from_version_1(document: Document) -> Document:
-    # Columns that were fitted as one share a rank. Number the fitted ones in column order.
+def fitted_by_rank(variables: Sequence[Document]) -> list[int]:
+    """Columns that were fitted as one share a rank. The fitted ones are numbered in order."""
     number: dict[int, int] = {}
-    ranks = [variable["rank"] for variable in document["variables"]]
-    fitted_as = [-1 if rank is None else number.setdefault(rank, len(number)) for rank in ranks]
+    ranks = [variable["rank"] for variable in variables]
+    return [-1 if rank is None else number.setdefault(rank, len(number)) for rank in ranks]
+
+
+def _from_version_1(document: Document) -> Document:
+    fitted_as = fitted_by_rank(document["variables"])
     columns = [name for name in USUAL_COLUMNS if not np.isnan(_column(document, name)).all()]
     if document["state"]["planted"]:
         columns.append("fnp_hat")  # FNC-Reg's own in this version, and kept as it was written
@@ -147,7 +151,7 @@ def _from_version_1(document: Document) -> Document:
         "columns": columns,
         "samples": document["n"],
         "null": "normal",
-        "standout": normal_standout(len(number)),
+        "standout": normal_standout(max(fitted_as) + 1),
         "near_copies": None,
     }
     return document | {"association_pvalue": None, "state": document["state"] | state}
