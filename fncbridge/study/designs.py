@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Literal, get_args
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -18,7 +18,8 @@ from fncbridge.reading.table import numbered
 from fncbridge.runtime.arrays import Floats, Ints
 from fncbridge.runtime.blas import single_threaded_blas
 from fncbridge.runtime.memory import require_memory
-from fncbridge.runtime.options import one_of, share, whole
+from fncbridge.runtime.options import share, whole
+from fncbridge.settings import Checked
 
 DesignName = Literal[
     "paper", "paper-unit", "paper-correlation", "toeplitz", "block", "independent", "skewed", "own"
@@ -28,7 +29,7 @@ _LOG_SPREAD, _WILD_VALUE = 1.2, 40.0
 
 
 @dataclass(frozen=True, kw_only=True)
-class Scenario:
+class Scenario(Checked):
     """How to make simulated data: one combination of a study's settings. Noise has variance 1."""
 
     design: DesignName = "paper"
@@ -60,14 +61,10 @@ class Scenario:
     deviations. The response then says which half, and the signals are the variables that differ."""
 
     def __post_init__(self) -> None:
-        one_of(self.design, "design", get_args(DesignName))
-        one_of(self.sizes, "sizes", ["equal", "mixed"])
-        one_of(self.signs, "signs", ["positive", "mixed"])
-        one_of(self.noise, "noise", get_args(NoiseName))
+        super().__post_init__()
         share(self.case_share, "case_share")
         if self.case_share != 0.5 if family_named(self.family).linear else self.noise != "normal":
             raise InputError("case_share goes with the binomial family, and noise without it.")
-        one_of(self.plant, "plant", ["effects", "shifts"])
         if self.plant == "shifts" and (self.noise != "normal" or self.case_share != 0.5):
             raise InputError("Shifts go into two equal groups, and take no noise or case_share.")
         whole(self.n, "n", FEWEST_ROWS_TO_COMPARE if self.plant == "shifts" else FEWEST_ROWS)

@@ -42,9 +42,8 @@ class Study:
         self.warnings = list(warnings)
         """Every warning, as text."""
         rows = pd.DataFrame([row for task in sorted(finished) for row in finished[task]])
-        """A data frame with a row for each replication, scenario, method and epsilon."""
         self.rows = rows.astype({"epsilon": float, "s_hat": float})
-        """One for each replication, scenario, method and epsilon."""
+        """A data frame with a row for each replication, scenario, method and epsilon."""
 
     def to_frame(self) -> pd.DataFrame:
         """The mean of each measure in each cell, with its Monte Carlo error in `*_se`."""
