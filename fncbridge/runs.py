@@ -16,8 +16,11 @@ from fncbridge.settings import (
     DEFAULT_METHOD,
     HELP,
     Choices,
+    Missing,
     Options,
     Settings,
+    Sided,
+    StatisticKind,
     option,
     prior_weights_option,
 )
@@ -108,7 +111,7 @@ class Run(Choices, Request):
     adjust: Any = option(
         None, "Covariates to remove and never select: names in X, or a table of their own."
     )
-    missing: Literal["error", "drop", "mean", "half-min", "keep"] = option(
+    missing: Missing = option(
         "error",
         '"error"; "drop" rows with missing cells; fill predictors with the "mean", or with '
         '"half-min" for values below a limit; or "keep" the gaps, which a method that takes each '
@@ -146,7 +149,7 @@ def _check_panel_size(value: object, name: str) -> None:
 class Screening(Request):
     """All that `screen` was told, but for the statistics."""
 
-    kind: Literal["z", "p", "log10p", "chisq"] = option(
+    kind: StatisticKind = option(
         "z", '"z" scores, "p" values, "log10p" for -log10 p, or "chisq" on one degree of freedom.'
     )
     columns: Mapping[str, str] | None = option(
@@ -160,7 +163,7 @@ class Screening(Request):
     file_format: Options = option(
         None, "For a file, any of delimiter, decimal, encoding, header, skip_rows and sheet."
     )
-    sided: Literal["two", "greater", "less"] = option(
+    sided: Sided = option(
         "two",
         'Whether z counts when far from zero, "greater" or "less". A p-value already says.',
         flag={"help": "The direction in which a signal moves z. [default: two]"},

@@ -15,6 +15,9 @@ EffectUnit = Literal["sd", "raw"]
 Family = Literal["gaussian", "binomial"]
 Transform = Literal["log", "counts", "log-cpm", "clr", "ranks", "none"]
 Outliers = Literal["keep", "tame"]
+Missing = Literal["error", "drop", "mean", "half-min", "keep"]
+Sided = Literal["two", "greater", "less"]
+StatisticKind = Literal["z", "p", "log10p", "chisq"]
 DEFAULT_METHOD = "fnc"
 
 

@@ -8,11 +8,12 @@ from fncbridge.api.from_statistics import FromStatistics
 from fncbridge.contracts import Calibrator, Estimates, Selector, Summary
 from fncbridge.errors import InputError
 from fncbridge.fnc.bare import BareStatistics
-from fncbridge.fnc.tails import Sided, strength
+from fncbridge.fnc.tails import strength
 from fncbridge.reading.frames import as_table
 from fncbridge.registry import Part, methods_needing
 from fncbridge.results.record import Record
 from fncbridge.runs import Screening
+from fncbridge.settings import Sided
 from fncbridge.summaries.alignment import align
 from fncbridge.summaries.file_format import format_of
 from fncbridge.summaries.given import Given

@@ -12,13 +12,13 @@ from fncbridge.data.categories import Coded, text_faults
 from fncbridge.data.cells import code_warnings
 from fncbridge.data.covariates import as_typed, code_covariates
 from fncbridge.data.dataset import FEWEST_ROWS, FEWEST_ROWS_TO_COMPARE, Dataset, with_response
-from fncbridge.data.gaps import Missing
 from fncbridge.data.ranks import rank_warnings
 from fncbridge.errors import InputError, advice_of, advised, together
 from fncbridge.reading.table import Table
 from fncbridge.registry import methods_needing
 from fncbridge.runtime.arrays import Bools, Floats
 from fncbridge.runtime.text import counted, listing
+from fncbridge.settings import Missing
 
 
 def assemble(

@@ -7,11 +7,11 @@ from typing import Any, get_args
 import numpy as np
 
 from fncbridge.data.cells import without_codes
-from fncbridge.data.gaps import Missing
 from fncbridge.data.limits import with_limits
 from fncbridge.data.roles import as_spelled, split_names
 from fncbridge.reading.table import Table, side_by_side
 from fncbridge.runtime.options import one_of
+from fncbridge.settings import Missing
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -9,11 +9,11 @@ import pandas as pd
 
 from fncbridge.data import responses
 from fncbridge.data.cells import code_warnings
-from fncbridge.data.gaps import Missing as Missing
 from fncbridge.data.relations import Kinship, SampleLabels
 from fncbridge.errors import InputError
 from fncbridge.reading.table import Table
 from fncbridge.runtime.arrays import Bools, Floats, Ints
+from fncbridge.settings import Missing as Missing
 
 FEWEST_ROWS = 10
 """For a regression."""

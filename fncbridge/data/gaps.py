@@ -1,7 +1,6 @@
 """Missing cells: refusing them with a cure that works, dropping their rows, or filling them."""
 
 from collections.abc import Sequence
-from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -12,8 +11,8 @@ from fncbridge.errors import InputError, advised
 from fncbridge.reading.table import Table
 from fncbridge.runtime.arrays import Bools, Floats, blocks
 from fncbridge.runtime.text import GapNote, LowGapNote, counted, listing
+from fncbridge.settings import Missing
 
-Missing = Literal["error", "drop", "mean", "half-min", "keep"]
 _FEW_ROWS_LOST, _RISK, _FEWEST_GAPS = 0.1, 0.01, 3
 
 

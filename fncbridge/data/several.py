@@ -11,13 +11,14 @@ from fncbridge.data.assembly import assemble, response_gaps
 from fncbridge.data.categories import Coded, code_categories
 from fncbridge.data.cell_rules import CellRules
 from fncbridge.data.dataset import Dataset, with_response
-from fncbridge.data.gaps import Missing, about_gaps_and_response
+from fncbridge.data.gaps import about_gaps_and_response
 from fncbridge.data.limits import below_limits
 from fncbridge.data.responses import values_in
 from fncbridge.data.sample_roles import SampleRoles
 from fncbridge.errors import InputError, advice_of, together
 from fncbridge.reading.table import Table
 from fncbridge.runtime.arrays import Bools, Ints
+from fncbridge.settings import Missing
 
 
 @dataclass(frozen=True, repr=False)

@@ -7,8 +7,8 @@ from fncbridge.fnc.calibration import Rule, calibrate, draw_null
 from fncbridge.fnc.cutoff import Cutoff
 from fncbridge.fnc.fit import Fit
 from fncbridge.fnc.null_check import about_a_narrow_null, null_doubts
-from fncbridge.fnc.tails import Sided, strength
-from fncbridge.settings import Settings
+from fncbridge.fnc.tails import strength
+from fncbridge.settings import Settings, Sided
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -11,8 +11,8 @@ from fncbridge.fnc.cutoff import Cutoff
 from fncbridge.fnc.faint import relation
 from fncbridge.fnc.near_copies import NearCopies
 from fncbridge.fnc.spike_in import PlantedCurve
-from fncbridge.fnc.tails import Sided
 from fncbridge.runtime.arrays import holm
+from fncbridge.settings import Sided
 
 _ABOUT_THE_NULL = {
     "pooled": (

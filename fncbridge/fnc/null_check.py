@@ -8,10 +8,10 @@ from scipy.special import ndtri
 
 from fncbridge.contracts import Doubt
 from fncbridge.fnc.calibration import Calibration
-from fncbridge.fnc.tails import Sided
 from fncbridge.mixture import fit_mixture
 from fncbridge.registry import advice_for
 from fncbridge.runtime.arrays import Floats
+from fncbridge.settings import Sided
 
 _TIMES_THE_COUNT, _BEYOND_THE_COUNT = 2, 10
 _HARMLESS = 0.1

@@ -1,14 +1,11 @@
 """P-values, and the measure of how far they stray from the uniform."""
 
-from typing import Literal
-
 import numpy as np
 from scipy.special import erfc, log_ndtr, ndtri_exp
 
 from fncbridge.contracts import Ranked
 from fncbridge.runtime.arrays import Floats
-
-Sided = Literal["two", "greater", "less"]
+from fncbridge.settings import Sided
 
 
 def two_sided(z: Floats) -> Floats:

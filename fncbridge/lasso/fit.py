@@ -1,7 +1,6 @@
 """A lasso and the choice of its penalty, in one call."""
 
 from dataclasses import dataclass
-from typing import Literal
 
 from fncbridge.lasso.cross_validation import (
     Rule,
@@ -15,6 +14,7 @@ from fncbridge.lasso.paths import Paths
 from fncbridge.lasso.scaled import scaled_penalties
 from fncbridge.runtime.arrays import Floats, Ints, standardise
 from fncbridge.runtime.context import Context
+from fncbridge.settings import Family
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ def cv_lasso(
     rule: Rule = "1se",
     depth: float | None = None,
     fold_labels: Ints | None = None,
-    family: Literal["gaussian", "binomial"] = "gaussian",
+    family: Family = "gaussian",
     covariates: Floats | None = None,
 ) -> LassoFit:
     """Fit `y` on the columns of `x`, none of them constant, by 10-fold cross-validation.

@@ -13,10 +13,11 @@ from fncbridge.reading.frames import as_table, only_counts_rows
 from fncbridge.reading.table import Table, numbered
 from fncbridge.runtime.arrays import Bools, Floats
 from fncbridge.runtime.text import counted, listing
+from fncbridge.settings import StatisticKind
 from fncbridge.summaries.alignment import in_region
 from fncbridge.summaries.bounds import require_no_loose_bounds, with_bounds_read
 from fncbridge.summaries.results_table import ResultsTable
-from fncbridge.summaries.statistics import Kind, out_of_range, require_in_range
+from fncbridge.summaries.statistics import out_of_range, require_in_range
 from fncbridge.summaries.tables import UNKNOWN, extra
 from fncbridge.summaries.untested import untested
 from fncbridge.summaries.zeros import Scores, rounded_below, scores_of
@@ -27,7 +28,7 @@ _FEWEST = 5
 @dataclass(frozen=True)
 class Given:
     table: ResultsTable
-    kind: Kind
+    kind: StatisticKind
     names: list[str]
     present: Bools
     z: Floats
@@ -48,7 +49,7 @@ class Given:
 
     @classmethod
     def of(
-        cls, statistics: Any, kind: Kind, sided: str, names: Sequence[str] | None,
+        cls, statistics: Any, kind: StatisticKind, sided: str, names: Sequence[str] | None,
         missing: str, region: str | None, *, needs_signs: bool,
     ) -> "Given":  # fmt: skip
         table = _as_table(statistics, kind)
@@ -104,7 +105,7 @@ def _names(table: Table, given: Sequence[str] | None) -> list[str]:
 
 
 def _check(
-    table: ResultsTable, kind: Kind, missing: str, explained: Bools
+    table: ResultsTable, kind: StatisticKind, missing: str, explained: Bools
 ) -> tuple[Bools, list[str]]:
     """Which statistics are present, and what the user should know about them."""
     require_no_loose_bounds(table)

@@ -14,7 +14,8 @@ from fncbridge.reading.formats import read_table
 from fncbridge.reading.grid import Format
 from fncbridge.reading.table import Table
 from fncbridge.runtime.arrays import Bools, Floats, Ints, Singles, blocks
-from fncbridge.summaries.statistics import Kind, out_of_range
+from fncbridge.settings import StatisticKind
+from fncbridge.summaries.statistics import out_of_range
 from fncbridge.summaries.zeros import rounded_below
 
 
@@ -67,7 +68,7 @@ class LinkedDraws:
 
 
 def null_rows(
-    table: Table, names: list[str], present: Bools, kind: Kind, notes: list[str]
+    table: Table, names: list[str], present: Bools, kind: StatisticKind, notes: list[str]
 ) -> Floats:
     notes += table.notes
     if len(table.names) != len(names):

@@ -11,18 +11,18 @@ from fncbridge.errors import InputError
 from fncbridge.reading.table import Table
 from fncbridge.runtime.arrays import Floats
 from fncbridge.runtime.text import listing
+from fncbridge.settings import StatisticKind
 from fncbridge.summaries import ratios
 from fncbridge.summaries.bounds import with_bounds_read
 from fncbridge.summaries.columns import called, find
 from fncbridge.summaries.statistics import (
     SPOKEN,
-    Kind,
     column_as_z,
     named_as_adjusted,
     out_of_range,
 )
 
-_STATISTICS: dict[Kind, list[str]] = {
+_STATISTICS: dict[StatisticKind, list[str]] = {
     "z": ["z", "zscore", "zstat", "zvalue"],
     "p": ["p", "pvalue", "pval", "pvalues", "pvals"],
     "log10p": [
@@ -47,7 +47,7 @@ USUAL += [*EFFECTS, *ratios.RATIOS, *ERRORS, *ERRORS_OF_LOGS, "logp", "df", "v2"
 
 @dataclass(frozen=True)
 class Reading:
-    kind: Kind
+    kind: StatisticKind
     column: Table
     said: str
     direct: bool
@@ -91,7 +91,7 @@ def _as_named(table: Table, named: Mapping[str, str]) -> Reading:
     return _single(table, found[kind], kind)
 
 
-def _single(table: Table, column: int, kind: Kind) -> Reading:
+def _single(table: Table, column: int, kind: StatisticKind) -> Reading:
     said = f"the {SPOKEN[kind]} in column {table.names[column]!r}"
     found = table.columns([column])
     if kind == "p":

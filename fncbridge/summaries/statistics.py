@@ -2,7 +2,6 @@
 
 import re
 from decimal import Decimal, InvalidOperation
-from typing import Literal
 
 import numpy as np
 from scipy.special import ndtri, ndtri_exp
@@ -12,10 +11,10 @@ from fncbridge.errors import InputError
 from fncbridge.reading.numbers import TINY
 from fncbridge.reading.table import Table
 from fncbridge.runtime.arrays import Bools, Floats
+from fncbridge.settings import StatisticKind
 from fncbridge.summaries.columns import key
 
-Kind = Literal["z", "p", "log10p", "chisq"]
-SPOKEN: dict[Kind, str] = {
+SPOKEN: dict[StatisticKind, str] = {
     "z": "z-scores",
     "p": "p-values",
     "log10p": "-log10 p-values",
@@ -23,7 +22,7 @@ SPOKEN: dict[Kind, str] = {
 }
 FARTHEST = 38.5
 """The z of the smallest positive float: where a p-value of 0 is placed, at least."""
-_CURES: dict[Kind, str] = {
+_CURES: dict[StatisticKind, str] = {
     "p": "is not between 0 and 1, so it is no p-value",
     "log10p": "is negative, so it is no -log10 p",
     "chisq": "is negative, so it is no chi-square",
@@ -36,11 +35,11 @@ def named_as_adjusted(name: str) -> bool:
     return bool(_ADJUSTED.fullmatch(key(name)))
 
 
-def out_of_range(values: Floats, kind: Kind) -> Bools:
+def out_of_range(values: Floats, kind: StatisticKind) -> Bools:
     return ((values < 0) & (kind != "z")) | ((values > 1) & (kind == "p"))
 
 
-def require_in_range(table: Table, kind: Kind) -> None:
+def require_in_range(table: Table, kind: StatisticKind) -> None:
     if (outside := out_of_range(table.values, kind)).any():
         raise InputError(
             f"{checks.first_cell(table, outside)} {_CURES[kind]}. Say what the column holds with "
@@ -48,7 +47,7 @@ def require_in_range(table: Table, kind: Kind) -> None:
         )
 
 
-def as_z(values: Floats, kind: Kind, two_sided: bool = True) -> Floats:
+def as_z(values: Floats, kind: StatisticKind, two_sided: bool = True) -> Floats:
     if kind == "z":
         return values
     if kind == "chisq":
@@ -59,7 +58,7 @@ def as_z(values: Floats, kind: Kind, two_sided: bool = True) -> Floats:
     return np.maximum(z, -FARTHEST) + 0.0
 
 
-def column_as_z(table: Table, kind: Kind, two_sided: bool = True) -> tuple[Floats, Bools]:
+def column_as_z(table: Table, kind: StatisticKind, two_sided: bool = True) -> tuple[Floats, Bools]:
     """For a table of one column; and which of its p-values are exactly 0."""
     values = table.values[:, 0]
     z, zero = as_z(values, kind, two_sided), np.zeros(len(values), dtype=bool)

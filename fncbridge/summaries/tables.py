@@ -16,6 +16,7 @@ from fncbridge.registry import create, registry
 from fncbridge.runtime.arrays import Floats
 from fncbridge.runtime.options import one_of
 from fncbridge.runtime.text import Note, counted
+from fncbridge.settings import StatisticKind
 from fncbridge.summaries import ratios, rows
 from fncbridge.summaries.columns import called, find, key
 from fncbridge.summaries.estimate_columns import declared, estimate_columns
@@ -25,7 +26,7 @@ from fncbridge.summaries.readings import EFFECTS, USUAL, choose_statistic, requi
 from fncbridge.summaries.results_table import Extra, ResultsTable
 from fncbridge.summaries.signs import signs_of
 from fncbridge.summaries.size_columns import SIZES, has_controls, size_column
-from fncbridge.summaries.statistics import SPOKEN, Kind
+from fncbridge.summaries.statistics import SPOKEN
 
 _BEYOND_CHANCE = 8
 """So many column names tell a program even in another letter case."""
@@ -48,7 +49,7 @@ _NAMED_TOGETHER = [
 def read_statistics(
     path: str, form: Format, named: Mapping[str, str], id_name: str | None,
     where: Mapping[str, str] | None = None,
-) -> tuple[ResultsTable, Kind]:  # fmt: skip
+) -> tuple[ResultsTable, StatisticKind]:  # fmt: skip
     """`named` has the user's column for a kind, if any."""
     for role in named:
         one_of(role, "A key of columns", [*SPOKEN, "beta", "se", "id"])

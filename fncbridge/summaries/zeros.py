@@ -6,11 +6,12 @@ import numpy as np
 
 from fncbridge.runtime.arrays import Bools, Floats
 from fncbridge.runtime.text import Note, counted
+from fncbridge.settings import StatisticKind
 from fncbridge.summaries import ratios
 from fncbridge.summaries.bounds import upper_bounds
 from fncbridge.summaries.results_table import ResultsTable
 from fncbridge.summaries.standard_errors import rounding, same_test
-from fncbridge.summaries.statistics import FARTHEST, Kind, as_z, column_as_z
+from fncbridge.summaries.statistics import FARTHEST, as_z, column_as_z
 from fncbridge.summaries.tables import extra
 
 _UNDERFLOW = 37.5
@@ -59,7 +60,9 @@ def _shares_of_draws(positive: Floats) -> bool:
     return not _multiples(positive, 10.0**-_MOST_DECIMALS) and _multiples(positive, least)
 
 
-def scores_of(table: ResultsTable, kind: Kind, two_sided: bool, below: float | None) -> Scores:
+def scores_of(
+    table: ResultsTable, kind: StatisticKind, two_sided: bool, below: float | None
+) -> Scores:
     """For a table of one column. `below` is `rounded_below` of the whole of it."""
     z, zero = column_as_z(table, kind, two_sided)
     written = "0,"
