@@ -9,7 +9,6 @@ import numpy as np
 
 from fncbridge.api.path import Posed
 from fncbridge.contracts import Context, Floats, Ints, Measurements, Selection, Selector
-from fncbridge.data.dataset import given_name
 from fncbridge.data.variable_sets import MatchedSets
 from fncbridge.fnc.association import association_pvalue
 from fncbridge.fnc.faint import faint_details
@@ -55,9 +54,7 @@ class FromSamples(Posed):
         return {"data": dict(self.draft.data.settings), **of_method, **self.choices}
 
     def completed(self, record: Record, context: Context) -> Record:
-        data = self.draft.data
-        levels = [] if data.indicators is None else np.flatnonzero(data.indicators).tolist()
-        return replace(record, given_as={data.names[j]: given_name(data, j) for j in levels})
+        return replace(record, given_as=self.draft.data.given_as)
 
 
 class OneByOne(FromSamples):

@@ -62,7 +62,7 @@ def assemble(
     settings = {"missing": missing, "adjust": as_typed(covariates) if covariates else []}
     dataset = Dataset(
         x, None, predictors.names, terms, kept, tuple(notes), settings, predictors.loci,
-        about=predictors.columns([]), indicators=coded.indicators,
+        about=predictors.columns([]), indicators=coded.indicators, given_as=coded.given_as,
         filled=_stand_ins(coded, kept, x, missing),
     )  # fmt: skip
     return dataset if response is None else with_response(dataset, response)

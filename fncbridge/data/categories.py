@@ -1,7 +1,7 @@
 """Predictors that are categories: which columns of text are, and the 0/1 variables for them."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Literal, NamedTuple
 
@@ -30,6 +30,8 @@ class Coded(NamedTuple):
     """For each of its columns, the one that it was made from."""
     indicators: Bools
     """Which of them are 0/1 variables for a category."""
+    given_as: Mapping[str, str]
+    """For each of those, by its name, that of the category."""
     below: Bools | None = None
     """Which cells stand in for a value below a limit of detection; None if none do."""
 
@@ -54,8 +56,9 @@ def code_categories(table: Table, declared: Sequence[str] = ()) -> Coded:
     widths[list(made)] = [len(variables) for variables in made.values()]
     origins = np.repeat(np.arange(len(widths)), widths)
     indicators = np.isin(origins, list(made))
+    given_as = {name: table.names[column] for column in made for name in made[column]}
     if not made:
-        return Coded(table, origins, indicators)
+        return Coded(table, origins, indicators, given_as)
     wide = table.columns(origins.tolist())
     variables = [pair for column in made.values() for pair in column.items()]
     for place, (name, values) in zip(np.flatnonzero(indicators).tolist(), variables, strict=True):
@@ -66,7 +69,7 @@ def code_categories(table: Table, declared: Sequence[str] = ()) -> Coded:
         said += f"; and {len(codings) - _MOST_DESCRIBED:,} more likewise"
     note = Note(f"Categories were coded as 0 and 1: {said}.")
     wide = replace(wide, categories=frozenset()).noting(note, *_the_first_few(remarks))
-    return Coded(wide, origins, indicators)
+    return Coded(wide, origins, indicators, given_as)
 
 
 def _the_first_few(remarks: list[str]) -> list[str]:

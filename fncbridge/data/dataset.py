@@ -64,6 +64,8 @@ class Dataset:
     """For a table given in Python: where each column of `x` stands in it."""
     indicators: Bools | None = None
     """Which columns of `x` are 0/1 variables for a category, and so are not to be transformed."""
+    given_as: Mapping[str, str] = field(default_factory=dict)
+    """For each of those, such as "ward=B", the name of your column."""
     filled: Bools | None = None
     """Which cells of `x` stand in for a gap, or for a value below a limit; None if none do."""
 
@@ -91,13 +93,6 @@ def labels_present(dataset: Dataset) -> list[str]:
     """The response's distinct values as text, in the order of their codes."""
     values = np.unique(response_of(dataset))  # a label whose samples were all dropped has none
     return [dataset.labels[int(v)] if dataset.labels else f"{v:g}" for v in values]
-
-
-def given_name(dataset: Dataset, column: int) -> str:
-    """That of the user's column: ward, for the variable ward=B."""
-    name = dataset.names[column]
-    is_level = dataset.indicators is not None and dataset.indicators[column]
-    return name.partition("=")[0] if is_level else name
 
 
 def places(dataset: Dataset, rows: Iterable[int]) -> list[str]:

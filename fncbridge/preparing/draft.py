@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from fncbridge.contracts import Problem
-from fncbridge.data.dataset import FEWEST_ROWS, Dataset, given_name, in_rows, places, response_of
+from fncbridge.data.dataset import FEWEST_ROWS, Dataset, in_rows, places, response_of
 from fncbridge.errors import InputError, advised
 from fncbridge.families.base import FittedFamily, ResponseFamily, SampleColumns
 from fncbridge.families.censored import Censored
@@ -119,7 +119,7 @@ class Draft:
             raise advised(
                 f"The predictor {listing(names[j] for j in copies)} is a copy of the response, or "
                 "a rescaled one. Leave it out with --exclude.",
-                exclude=[given_name(self.data, firsts[j]) for j in copies],
+                exclude=[self.data.given_as.get(names[j], names[j]) for j in copies],
             )
         scale, sd, shuffle = columns.scale[firsts], columns.sd[firsts], columns.adjustment.shuffle
         weights = None if self.weights is None else pooled(self.weights, columns.fitted_as)

@@ -10,6 +10,7 @@ from scipy import stats
 
 import fncbridge
 from fncbridge.contracts import Statistics
+from fncbridge.errors import advice_of
 from fncbridge.sklearn import FNCSelector
 from fncbridge_differential.method import Differential
 from support import sparse_problem
@@ -82,6 +83,19 @@ def test_a_backends_degrees_of_freedom_reach_its_p_values(method):
     frame = fncbridge.select(x, y, method=method, backend=LeastSquares(), **options).to_frame()
     t = frame["estimate"] / frame["se"]
     assert frame["pvalue"].to_numpy() == pytest.approx(2 * stats.t.sf(abs(t), 5))
+
+
+@pytest.mark.parametrize("levels", [["A", "B"], ["A", "B", "C"], ["k=1", "B", "C"]])
+def test_a_category_keeps_an_equals_sign_in_its_name(small, levels):
+    x, y = small
+    ward = np.resize(levels, len(y))
+    x, is_first = x.assign(**{"age>=65": ward}), 1.0 * (ward == levels[0])
+    result = fncbridge.select(x, y + 9 * is_first, 0.01)
+    assert "age>=65" in result.selected_columns
+    assert set(result.selected_columns) <= set(x)
+    with pytest.raises(fncbridge.InputError, match="copy of the response") as caught:
+        fncbridge.select(x, 3 * is_first)
+    assert advice_of(caught.value) == {"exclude": ["age>=65"]}
 
 
 def test_an_option_of_a_method_may_not_have_two_values(cli, small_csv):
