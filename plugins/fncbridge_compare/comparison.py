@@ -66,7 +66,8 @@ def compare(
     methods = methods or "fnc,lasso,knockoff"
     alone = isinstance(methods, str) or not isinstance(methods, Iterable)
     labels: list[Any] = [methods] if alone else list(cast("Iterable[Any]", methods))
-    if min_effect is not None and not any("spike-in" in str(text) for text in labels):
+    written = ",".join(text for text in labels if isinstance(text, str)).split(",")
+    if min_effect is not None and "spike-in" not in (w.strip().partition(":")[0] for w in written):
         labels.append("spike-in")
     bench = Bench(
         X, y, adjust, missing, family=family, case=case, transform=transform, outliers=outliers,

@@ -1,5 +1,6 @@
 """The competing selectors, and `compare`."""
 
+import inspect
 import io
 
 import numpy as np
@@ -12,7 +13,7 @@ from scipy.stats import false_discovery_control
 import fncbridge
 from fncbridge.contracts import Selection
 from fncbridge.runtime.context import Context
-from fncbridge.study import simulate
+from fncbridge.study import Bench, simulate
 from fncbridge_compare import compare, knockoff, sdp
 from support import DATA, sparse_problem
 
@@ -201,3 +202,29 @@ def test_time_spent_loading_kernels_is_charged_to_no_method(small, monkeypatch):
             return Selection(np.array([0]))
 
     assert list(compare(*small, Slow()).summary()["seconds"]) == [2]
+
+
+class MentionsSpikeIn:
+    def select(self, problem, context):
+        return Selection(np.array([0]))
+
+    def __repr__(self):
+        return "my answer to spike-in"
+
+
+@pytest.mark.parametrize(
+    ("methods", "run"),
+    [
+        ([MentionsSpikeIn()], ["MentionsSpikeIn", "spike-in"]),
+        ("lasso, spike-in:spike_draws=9", ["lasso", "spike-in:spike_draws=9"]),
+    ],
+)
+def test_min_effect_adds_spike_in_unless_that_very_method_is_named(small, methods, run):
+    assert list(compare(*small, methods, min_effect=0.5).selected) == run
+
+
+def test_compare_takes_every_option_about_the_data_with_the_same_default():
+    ours, benchs = (inspect.signature(door).parameters for door in (compare, Bench))
+    assert {name: ours[name].default for name in benchs} == {
+        name: each.default for name, each in benchs.items()
+    }
