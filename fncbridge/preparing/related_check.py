@@ -83,8 +83,6 @@ def _whole(table: Table, column: int) -> bool:
 
 
 def _nearly_equal_rows(x: Floats) -> Ints:
-    from scipy.sparse.csgraph import connected_components
-
     groups = np.full(len(x), -1)
     part = x[:_MOST_ROWS, :: max(x.shape[1] // _MOST_COLUMNS, 1)]
     part = part[:, ~is_constant(part)]
@@ -96,6 +94,10 @@ def _nearly_equal_rows(x: Floats) -> Ints:
     # Against each row's other neighbours, since in smooth data every row has close ones.
     usual = np.partition(distances, len(part) // 4, axis=1)[:, len(part) // 4]
     near = distances < _NEAR * np.minimum(usual, usual[:, None])
+    if not np.triu(near | near.T, 1).any():
+        return groups
+    from scipy.sparse.csgraph import connected_components  # slow to load, and seldom needed
+
     found = connected_components(near, directed=False)[1].astype(np.int64)
     apart = _stands_apart(distances, found)
     if apart.mean() >= _MANY:

@@ -70,6 +70,9 @@ def looks_like_data(cell: str) -> bool:
 
 def choose_decimal(cells: Iterable[str], source: str, *, european: bool) -> Decimal:
     """The decimal mark of these cells. `european` files may group thousands with a point."""
+    cells = list(cells)
+    if not european and not any("," in cell for cell in cells):
+        return "."
     clear = {".": 0, ",": 0}
     doubtful: dict[str, list[str]] = {".": [], ",": []}
     for written in map(tidy, cells):

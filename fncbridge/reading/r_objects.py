@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 
 from fncbridge.errors import InputError, import_extra
 from fncbridge.reading.containers import Columns, Group
@@ -147,6 +146,8 @@ def _values(item: Any, attributes: dict[str, Any]) -> Any:
 
 def _sparse_matrix(slots: dict[str, Any], source: str) -> Any:
     """Of the Matrix package, whose class names spell the type, shape and storage: dgCMatrix."""
+    from scipy import sparse  # here, or every table would wait for it
+
     spelled = re.fullmatch(r"[dln](?:(ge)|([gst])[CRT])Matrix", "".join(_classes(slots)))
     if spelled is None:
         return None

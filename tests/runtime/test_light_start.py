@@ -5,10 +5,12 @@ import os
 from support import run_python
 
 UNUSED = [
+    "fncbridge.summaries",
     "matplotlib",
     "scipy.cluster",
     "scipy.interpolate",
     "scipy.optimize",
+    "scipy.sparse",
     "scipy.spatial",
     "scipy.stats",
     "sklearn",
