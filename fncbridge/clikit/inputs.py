@@ -34,7 +34,7 @@ _ROLE_OPTIONS: list[Decorator] = [
         "--response",
         multiple=True,
         metavar="NAME",
-        help="The column to explain, or several: A,B,C.",
+        help="The column to explain, or several: A,B,C. A:B makes a group of each combination.",
     ),
     click.option("--response-file", metavar="FILE", help="Take it from here, by sample ID."),
     click.option("--covariate-file", metavar="FILE", help="Take covariates from here, likewise."),

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from fncbridge.data.cells import without_codes
+from fncbridge.data.crossing import possible_parts
 from fncbridge.data.dataset import Dataset, Missing
 from fncbridge.data.exclusion import unknown_to, without_columns, without_samples, without_wrapped
 from fncbridge.data.maps import with_map
@@ -19,6 +20,7 @@ from fncbridge.data.read_options import Readable, ReadOptions
 from fncbridge.data.roles import (
     as_spelled,
     assign_roles,
+    columns_of,
     find_among,
     split_names,
     unmarked,
@@ -72,7 +74,7 @@ def read_data(
 
     Args:
         path: A file in any supported format, a data frame, or "-" for standard input.
-        response: The name of the column to explain.
+        response: The name of the column to explain. "A:B" makes a group of each combination.
         response_file: Another table that has the response. Its samples are paired by their IDs.
         covariate_file: Another table that has covariates. Without `adjust`, all its columns count.
         map_file: A table of the variables' names, chromosomes and positions.
@@ -135,6 +137,13 @@ class _Files:
     def needed(self) -> list[str]:
         return [*self.spare, *(self.given.where or ())]
 
+    @property
+    def parts(self) -> list[str]:
+        """The columns that a response crosses, as the files spell them."""
+        homes = [each for table in self.tables for each in (table, *table.set_aside)]
+        columns = columns_of(self.responses, homes)
+        return as_spelled([name for name in columns if name not in self.responses], homes)
+
 
 def _read(given: ReadOptions, responses: list[str], *, several: bool) -> Responses:
     files = _opened(given, responses, several)
@@ -162,7 +171,8 @@ def _opened(given: ReadOptions, responses: list[str], several: bool) -> _Files:
     if event is None and responses and not unknown_to(tables, [responses[0] + EVENT_OF]):
         event = responses[0] + EVENT_OF
     given = replace(given, exclude=exclude, adjust=adjust, event=event)
-    spare = as_spelled([*map(unmarked, adjust), *responses, *given.roles.column_names], tables)
+    claimed = [*map(unmarked, adjust), *columns_of(responses, tables), *given.roles.column_names]
+    spare = as_spelled(claimed, tables)
     return _Files(given, tables, responses, spare, no_columns)
 
 
@@ -184,9 +194,11 @@ def _wanted(file: str, responses: list[str], given: ReadOptions) -> Wanted:
     def names(texts: str | Sequence[str]) -> set[str]:
         return {plain(unmarked(name)) for name in each_of(texts)}
 
+    parts = {plain(part) for name in each_of(responses) for part in possible_parts(name)}
+
     def is_response(name: str) -> bool:
         if responses or file != "response_file":
-            return plain(name) in names(responses)
+            return plain(name) in names(responses) | parts
         return plain(name) not in names(given.adjust)
 
     # Codes such as 250.1 and 250.10 are two labels, though they are one number.
@@ -194,7 +206,7 @@ def _wanted(file: str, responses: list[str], given: ReadOptions) -> Wanted:
     labels = names([*marked, *each_of(given.categorical), str(given.related_by or "")]) - {""}
     return Wanted(
         given.id,
-        words=lambda name: plain(name) in labels,
+        words=lambda name: plain(name) in labels or plain(name) in parts,
         responses=is_response,
         missing_codes=given.rules.codes,
     )
@@ -252,8 +264,9 @@ def _pair_files(files: _Files) -> _Files:
 
 
 def _keep_where(files: _Files) -> _Files:
-    where = files.given.where
-    return replace(files, tables=samples_where(files.tables, where)) if where else files
+    if not (where := files.given.where):
+        return files
+    return replace(files, tables=samples_where(files.tables, where, files.parts))
 
 
 def _require_not_set_aside(files: _Files) -> None:
@@ -261,13 +274,14 @@ def _require_not_set_aside(files: _Files) -> None:
     given, tables, adjust = files.given, files.tables, files.given.adjust
     aside = [each for table in tables for each in table.set_aside]
     categorical = split_names(given.categorical, tables)
-    for name in (*files.responses, *adjust, *categorical):
+    responses = [*files.responses, *files.parts]
+    for name in (*responses, *adjust, *categorical):
         gone = aside and unknown_to(tables, [unmarked(name)])
         if not (gone and (column := find_among(aside, unmarked(name), first=True))):
             continue
         settled = given.where and len(set(column.labels(0))) == 1
         cause = "--where leaves it only one value" if settled else "--exclude leaves it out"
-        if name in files.responses:
+        if name in responses:
             raise InputError(f"{name!r} cannot be the response, since {cause}. Change either.")
         option, names = ("adjust", adjust) if name in adjust else ("categorical", categorical)
         message = f"{name!r} cannot be used, since {cause}. Take it out of --{option}."

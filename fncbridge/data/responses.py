@@ -14,6 +14,8 @@ from fncbridge.runtime.text import listing
 
 def require_numbers(response: Table) -> None:
     """Or else the labels of classes."""
+    if response.combinations:
+        return
     labels = _labels(response)
     numbers = labels and not response.categories and np.mean(list(map(looks_numeric, labels))) > 0.5
     if not 2 <= len(labels) <= max(len(response.values) // 2, 2) or (len(labels) > 2 and numbers):
@@ -46,4 +48,6 @@ def _labels(response: Table) -> tuple[str, ...]:
     """The levels of a column with no numbers, with a control's first."""
     if not np.isnan(response.values).all():
         return ()
-    return tuple(control_first(levels_in(response).labels))
+    if len(response.combinations) > 2:
+        return response.combinations
+    return tuple(control_first(response.combinations or levels_in(response).labels))

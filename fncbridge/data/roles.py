@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from fncbridge.data.covariates import AS_LABELS
+from fncbridge.data.crossing import parts_of
 from fncbridge.data.pairing import pair_rows
 from fncbridge.data.samples import columns_called
 from fncbridge.errors import InputError, advised
@@ -32,6 +33,15 @@ def split_names(names: Sequence[str], tables: Sequence[Table]) -> list[str]:
         whole = any(knows(table, name) or name in (table.ids or ()) for table in tables)
         split += [name] if whole else [part.strip() for part in name.split(",") if part.strip()]
     return list(dict.fromkeys(split))
+
+
+def columns_of(responses: Sequence[str], tables: Sequence[Table]) -> list[str]:
+    """ "strain:minute" is two columns, unless one has just that name."""
+
+    def is_column(name: str) -> bool:
+        return bool(name) and any(knows(table, name) for table in tables)
+
+    return [part for response in responses for part in parts_of(response, is_column)]
 
 
 def as_spelled(names: Sequence[str], tables: Sequence[Table]) -> list[str]:
@@ -104,12 +114,13 @@ def assign_roles(
 ) -> tuple[Table, dict[str, Table], Table | None]:  # fmt: skip
     """The predictors, the responses by name and the covariates, from tables already paired.
 
-    Columns named in `role_names` have another role, and go into `Table.set_aside`.
+    Columns named in `role_names` have another role, and go into `Table.set_aside`. A response that
+    crosses columns has them all, side by side.
     """
     taken: list[int] = []
 
     def take(name: str, role: str) -> Table:
-        homes = (*(others if role == "the response" else others[::-1]), data)
+        homes = (*(others if "the response" in role else others[::-1]), data)
         exact = [h for h in homes if any(name in table.names for table in (h, *h.annotations))]
         for home in exact or homes:
             if name in home.names or (home.matches(name) and not exact):
@@ -121,7 +132,12 @@ def assign_roles(
                 return replace(found, ids=home.ids)
         raise _not_found(name, role, data, others)
 
-    y = {name: take(name, "the response") for name in responses}
+    def take_response(name: str) -> Table:
+        if len(parts := columns_of([name], [data, *others])) == 1:
+            return take(name, "the response")
+        return side_by_side([take(part, f"a part of the response {name!r}") for part in parts])
+
+    y = {name: take_response(name) for name in responses}
     covariates = [
         take(name, "a covariate")
         if name == unmarked(name) or any(home.matches(name) for home in (data, *others))
@@ -129,8 +145,13 @@ def assign_roles(
         for name in adjust
     ]
     for name, response in y.items():
-        if any(covariate.names == response.names for covariate in covariates):
-            raise InputError(f"{name!r} cannot be both the response and a covariate.")
+        if both := [each.names[0] for each in covariates if each.names[0] in response.names]:
+            if len(response.names) == 1:
+                raise InputError(f"{name!r} cannot be both the response and a covariate.")
+            raise InputError(
+                f"{both[0]!r} is a part of the response {name!r}, whose groups allow for it "
+                "already. Take it out of --adjust."
+            )
     unused = [t for home in (*others, data) for t in (home, *home.annotations, *home.set_aside)]
     unused = [table for table in unused if table is not data]
     for name in role_names:

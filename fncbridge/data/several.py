@@ -10,6 +10,8 @@ import numpy as np
 from fncbridge.data.assembly import assemble, response_gaps
 from fncbridge.data.categories import Coded, code_categories
 from fncbridge.data.cell_rules import CellRules
+from fncbridge.data.cells import without_codes
+from fncbridge.data.crossing import crossed
 from fncbridge.data.dataset import Dataset, with_response
 from fncbridge.data.gaps import about_gaps_and_response
 from fncbridge.data.limits import below_limits
@@ -54,7 +56,7 @@ class Responses:
         )
         return cls(
             _coded(predictors, rules),
-            {name: own.to_labels(rules.applied(table)) for name, table in by_name.items()},
+            {name: _response(name, table, rules, own) for name, table in by_name.items()},
             covariates and rules.to_labels(rules.applied(covariates)),
             rules.missing,
             {**settings, **rules.recorded()},
@@ -126,6 +128,12 @@ class Responses:
     def __repr__(self) -> str:
         n, p = self.predictors.values.shape
         return f"<Responses: {len(self.by_name):,} of them, on {n:,} rows by {p:,} columns>"
+
+
+def _response(name: str, columns: Table, rules: CellRules, own: CellRules) -> Table:
+    if len(columns.names) > 1:
+        return crossed(without_codes(columns, rules.codes), name)
+    return own.to_labels(rules.applied(columns))
 
 
 def _coded(predictors: Table, rules: CellRules) -> Coded:

@@ -40,12 +40,15 @@ def rows_where(tables: list[Table], where: Where, *, one_value: bool = False) ->
     return np.flatnonzero(kept)
 
 
-def samples_where(tables: list[Table], where: Where) -> list[Table]:
-    """The tables are paired, and the first is the data. A column left with one value goes."""
+def samples_where(tables: list[Table], where: Where, spare: Sequence[str] = ()) -> list[Table]:
+    """The tables are paired, with the data first. A column left with one value goes,
+    unless it is among `spare`.
+    """
     rows, before = rows_where(tables, where), len(tables[0].values)
     data, *others = (table.rows(rows) for table in tables)
     columns = (_column([data, *others], name) for name in where)
     settled = [column.names[0] for column in columns if len(set(column.labels(0))) == 1]
+    settled = [name for name in settled if name not in spare]
     note = Note(f"Kept the {len(rows):,} of {before:,} samples in which {_asked(where)}.")
     data = data.noting(note, *_about_look_alikes(tables, where))
     return [without_columns(table, settled) for table in (data, *others)]

@@ -135,7 +135,7 @@ def _about_the_case(name: str, labels: list[str], cases: list[str], *, chosen: b
     if chosen or labels == ["0", "1"]:
         return [Note(taken)] if len(labels) > 2 else []
     if not say_which_is_the_case(labels):
-        ground = "the alphabet"
+        ground = "the alphabet" if labels == sorted(labels, key=str.casefold) else "their order"
     elif control := control_by_one_word(labels):
         ground = f"one word of {control!r}"
     else:

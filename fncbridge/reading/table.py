@@ -78,6 +78,8 @@ class Table:
     """For numbers within its text, as in "<0,5". None if the format has no decimal mark."""
     has_parts: bool = False
     """Whether its format has sheets, objects or layers, so that --sheet is spoken for."""
+    combinations: tuple[str, ...] = ()
+    """For one column that was made by crossing others: its labels, in their order."""
 
     @property
     def first_places(self) -> tuple[Ints, int]:
