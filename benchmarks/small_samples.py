@@ -31,9 +31,9 @@ CenterForStatistics-UGent/SPsimSeq. Later commits keep fewer genes and samples. 
 
 import small_samples_fold as fold
 from harness import main
+from small_samples_agreement import agreement, teaching
 from small_samples_noise import noise
 from small_samples_speed import growth, speed
-from small_samples_teaching import agreement, teaching
 
 if __name__ == "__main__":
     main(
