@@ -1,55 +1,37 @@
-"""Cases and controls: the logistic fits beside the linear ones. Prints a Markdown table.
+"""Cases and controls: five signals in 300 x 150, with neighbours correlated at 0.5.
 
-python benchmarks/cases.py [--replications 100]
+    python benchmarks/cases.py
+
+A pair is mean FNP / mean length. The share beside it is that of the signals whose 95% interval
+holds their log odds.
 """
 
 from argparse import Namespace
 from collections.abc import Iterator
 
-import numpy as np
-
 import fncbridge
-from fncbridge.study import Scenario, generate, score
-from harness import main, replicated
+from fncbridge.study import Scenario, generate
+from harness import main, means, measured, pair
 
 BASE = {"design": "toeplitz", "rho": 0.5, "n": 300, "p": 150, "s": 5, "signs": "mixed"}
 
 
-def replicate(case_share: float, effect: float, replication: int) -> dict[tuple[str, str], float]:
+def one(case_share: float, effect: float, method: str, run: int) -> dict[str, float]:
     scenario = Scenario(family="binomial", case_share=case_share, effect=effect, **BASE)
-    data, found = generate(scenario, replication=replication), {}
-    spike_in = {"min_effect": effect, "effect_unit": "raw", "spike_draws": 49}
-    fits = {
-        "linear": {},
-        "logistic": {"family": "binomial"},
-        "logistic, as hdi": {"family": "binomial", "backend_options": {"intercept": "centre"}},
-        "logistic, --min-effect": {"family": "binomial", **spike_in},
-        "linear posterior": {"method": "posterior"},
-        "probit posterior": {"family": "binomial", "method": "posterior"},
-    }
-    for name, options in fits.items():
-        result = fncbridge.select(data.x, data.y, seed=replication, jobs=1, **options)
-        scored = score(result.selected, data.truth)
-        found |= {(name, "fnp"): scored.fnp, (name, "length"): scored.selected}
-        if name == "logistic":
-            frame, truth = result.to_frame(), data.coefficients
-            inside = (frame["ci_low"] <= truth) & (truth <= frame["ci_high"])
-            found["intervals", "signals"] = inside[truth != 0].mean()
-            found["intervals", "others"] = inside[truth == 0].mean()
-    return found
+    data = generate(scenario, replication=run)
+    result = fncbridge.select(data.x, data.y, family="binomial", method=method, seed=run, jobs=1)
+    frame, truth = result.to_frame().iloc[data.truth], data.coefficients[data.truth]
+    covered = (frame["ci_low"] <= truth) & (truth <= frame["ci_high"])
+    return measured(result, data.truth) | {"covered": covered.mean()}
 
 
-def cases(options: Namespace) -> Iterator[str]:
-    yield "cases | effect | fit | FNP | length"
-    for share, size in [(0.5, 0.6), (0.5, 1.0), (0.1, 1.0)]:
-        runs = replicated(options, replicate, share, size)
-        mean, error = dict(runs.mean()), dict(runs.sem())
-        for fit in dict.fromkeys(name for name, _ in mean if name != "intervals"):
-            cells = f"{mean[fit, 'fnp']:.2f} ({error[fit, 'fnp']:.2f}) | {mean[fit, 'length']:.1f}"
-            yield f"{share:.0%} | {size:g} | {fit} | {cells}"
-        signals, others = np.round([mean["intervals", kind] for kind in ("signals", "others")], 2)
-        yield f" | | 95% intervals cover {signals} of signals, {others} of the rest | | "
+def lists(options: Namespace) -> Iterator[str]:
+    yield "cases | log odds | FNC-Reg | intervals cover | posterior | intervals cover"
+    for share, effect in ((0.5, 1.0), (0.1, 1.0)):
+        both = (means(options, one, share, effect, method) for method in ("fnc", "posterior"))
+        cells = (f"{pair(mean)} | {mean['covered']:.0%}" for mean in both)
+        yield " | ".join([f"{share:.0%}", f"{effect:g}", *cells])
 
 
 if __name__ == "__main__":
-    main(__doc__, {"cases": cases}, {})
+    main(__doc__, {"lists": lists}, {})

@@ -1,178 +1,187 @@
-"""Does --method posterior keep its promises? Prints Markdown tables, a row as each cell finishes.
+"""Do FNC-Reg, --min-effect and the posterior keep their promises on planted signals?
 
-    python benchmarks/posterior.py [TABLE ...] [--eye FILE] [--n3 FILE] [--riboflavin FILE]
+    python benchmarks/regression.py [TABLE ...] --studies FOLDER
 
-Each file has a column y, and docs/performance.md says how to make it. `sets` and `speed` need
-susieR. The prior was chosen at seed 4242 on other data sets than these.
+A pair is mean FNP / mean length, with standard errors in brackets, at epsilon 0.1. Noise has
+variance 1, and effects have random signs. The designs eye and n3 are real columns,
+and there an effect is for one standard deviation. `sets` needs susieR. The posterior's prior was
+chosen at other seeds than these.
 """
 
 from argparse import Namespace
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 import fncbridge
-from fncbridge.study import Bench, Scenario, Simulated, generate, score
-from fncbridge_r import session
-from harness import main, quietly, replicated
+from fncbridge.study import Scenario, Simulated, generate, score
+from harness import main, means, replicated
 
-Files = dict[str, fncbridge.Dataset]
-REAL_DESIGNS = ("eye", "n3", "riboflavin")
+EPSILON = 0.1
+REAL_DESIGNS = ("eye", "n3")
+
+
+@cache
+def columns(folder: str, design: str) -> fncbridge.Dataset:
+    return fncbridge.read_data(Path(folder, f"{design}.csv"), "y")
 
 
 class Cell(NamedTuple):
     design: str
     signals: int
     effect: float
-    sizes: str = "equal"
-    noise: str = "normal"
 
     def __str__(self) -> str:
-        case = {"mixed": ", mixed sizes"}.get(self.sizes, "") + ", t3" * (self.noise == "t3")
-        return f"{self.design}{case} | {self.signals} | {self.effect:g}"
+        return f"{self.design} | {self.signals} | {self.effect:g}"
 
-    def data(self, files: Files, replication: int) -> Simulated:
-        own = files.get(self.design)
-        shape = {"design": self.design}
-        if own is not None:
+    def data(self, folder: str, run: int) -> Simulated:
+        own, shape = None, {"design": self.design}
+        if self.design in REAL_DESIGNS:
+            own = columns(folder, self.design)
             shape = {"design": "own", "n": len(own.x), "p": len(own.names)}
-        kinds = {"signs": "mixed", "sizes": self.sizes, "noise": self.noise}
-        scenario = Scenario(s=self.signals, effect=self.effect, **kinds, **shape)
-        return generate(scenario, replication=replication, own=own)
+        scenario = Scenario(s=self.signals, effect=self.effect, signs="mixed", **shape)
+        return generate(scenario, replication=run, own=own)
 
 
-METHODS = ("FNC-Reg", "spike-in", "posterior", "posterior with D")
-LISTS = [
-    *(Cell("paper", 10, effect) for effect in (0.2, 0.3)),
-    *(Cell("toeplitz", 10, effect) for effect in (0.3, 0.5)),
-    Cell("toeplitz", 10, 0.3, sizes="mixed"),
-    Cell("toeplitz", 10, 0.5, noise="t3"),
-    Cell("toeplitz", 1, 0.5),
-    Cell("toeplitz", 30, 0.5),
-    Cell("eye", 5, 0.5),
-    *(Cell("n3", 3, effect) for effect in (0.2, 0.4)),
-    *(Cell("riboflavin", 3, effect) for effect in (1, 2)),
-]
-SETS = [Cell("n3", 3, 0.2), Cell("n3", 3, 0.4), Cell("toeplitz", 10, 0.5), Cell("eye", 5, 1)]
-NOISE = [Cell(design, 0, 1) for design in ("paper", "eye", "n3", "riboflavin")]
-NOISE.append(Cell("toeplitz", 0, 1, noise="t3"))
+def fit(data: Simulated, run: int, **options: Any) -> fncbridge.Result:
+    return fncbridge.select(data.x, data.y, EPSILON, seed=run, jobs=1, **options)
 
 
-def fit(data: Simulated, seed: int, **options: Any) -> fncbridge.Result:
-    return fncbridge.select(data.x, data.y, seed=seed, jobs=1, **options)
+def scores(lists: dict[str, np.ndarray], data: Simulated) -> dict[str, float]:
+    found = {}
+    for name, selected in lists.items():
+        fnp = score(selected, data.truth).fnp
+        found[f"{name} fnp"], found[f"{name} length"] = fnp, len(selected)
+        found[f"{name} within"] = fnp <= EPSILON + 1e-9
+    return found
 
 
-def one_list(cell: Cell, files: Files, replication: int) -> dict[str, float]:
-    data = cell.data(files, replication)
-    least = {"min_effect": cell.effect, "effect_unit": "sd" if cell.design in files else "raw"}
-    planted = fit(data, replication, spike_draws=99, **least)
+def with_errors(runs: pd.DataFrame, name: str) -> str:
+    fnp, length = runs[f"{name} fnp"], runs[f"{name} length"]
+    return f"{fnp.mean():.2f} ({fnp.sem():.2f}) / {length.mean():.0f} ({length.sem():.1f})"
+
+
+# FNC-Reg alone, which is quick enough for more runs
+
+
+def one_default(cell: Cell, run: int) -> dict[str, float]:
+    data = cell.data("", run)
+    result = fit(data, run)
+    return scores({"FNC-Reg": result.selected}, data) | {"listed": len(result.selected) > 0}
+
+
+def strength(options: Namespace) -> Iterator[str]:
+    yield "design | signals | effect | FNC-Reg | runs within epsilon | runs with a list"
+    for cell in (Cell("paper", 10, 0.5), Cell("paper", 10, 0.2), Cell("paper", 0, 0.5)):
+        runs = replicated(options, one_default, cell)
+        shares = (f"{runs[column].mean():.0%}" for column in ("FNC-Reg within", "listed"))
+        yield " | ".join([str(cell), with_errors(runs, "FNC-Reg"), *shares])
+
+
+# Each with and without a least effect
+
+METHODS = ("FNC-Reg", "with `--min-effect`", "posterior", "posterior with `--min-effect`")
+LISTS = (Cell("paper", 10, 0.2), Cell("toeplitz", 10, 0.5), Cell("eye", 5, 0.5), Cell("n3", 3, 0.4))
+
+
+def one_list(cell: Cell, folder: str, run: int) -> dict[str, float]:
+    data = cell.data(folder, run)
+    unit = "sd" if cell.design in REAL_DESIGNS else "raw"
+    least = {"min_effect": cell.effect, "effect_unit": unit}
+    planted = fit(data, run, spike_draws=99, **least)
+    posterior = fit(data, run, method="posterior")
     chosen = (
         planted.fnc_selected,
         planted.selected,
-        fit(data, replication, method="posterior").selected,
-        fit(data, replication, method="posterior", **least).selected,
+        posterior.selected,
+        fit(data, run, method="posterior", **least).selected,
     )
-    found = {}
-    for name, selected in zip(METHODS, chosen, strict=True):
-        scored = score(selected, data.truth)
-        found |= {f"{name} fnp": scored.fnp, f"{name} length": scored.selected}
-    return found
-
-
-def one_set(cell: Cell, files: Files, replication: int) -> dict[str, float]:
-    data, found = cell.data(files, replication), {}
-    truth = {f"V{j + 1}" for j in data.truth}
-    for method in ("posterior", "r-susie"):
-        sets = [set(each.names) for each in fit(data, replication, method=method).credible_sets]
-        found[f"{method} sets"] = len(sets)
-        found[f"{method} hits"] = sum(bool(each & truth) for each in sets)
-        found[f"{method} caught"] = len(truth & set().union(*sets)) / len(truth)
-    return found
-
-
-def one_noise(cell: Cell, files: Files, replication: int) -> dict[str, float]:
-    result = fit(cell.data(files, replication), replication, method="posterior")
-    return {"empty": len(result.selected) == 0}
-
-
-def given_files(options: Namespace) -> Files:
-    paths = {design: vars(options)[design] for design in REAL_DESIGNS}
-    return {design: fncbridge.read_data(path, "y") for design, path in paths.items() if path}
-
-
-def runs_of_each(
-    cells: list[Cell], work: Callable[[Cell, Files, int], Any], options: Namespace
-) -> Iterator[tuple[Cell, pd.DataFrame]]:
-    """Leaves out the cells whose file was not given."""
-    files = given_files(options)
-    for cell in cells:
-        if cell.design not in REAL_DESIGNS:
-            yield cell, replicated(options, work, cell, {})
-        elif cell.design in files:
-            yield cell, replicated(options, work, cell, {cell.design: files[cell.design]})
+    found = scores(dict(zip(METHODS, chosen, strict=True)), data)
+    return found | {
+        "said": posterior.chance_within_epsilon,
+        "bounded": found["posterior fnp"] <= posterior.fnp_upper + 1e-9,
+    }
 
 
 def lists(options: Namespace) -> Iterator[str]:
-    yield " | ".join(["design | signals | effect", *METHODS])
-    for cell, runs in runs_of_each(LISTS, one_list, options):
-        mean, error = runs.mean(), runs.sem()
-        entries = (
-            f"{mean[f'{name} fnp']:.3f} ({error[f'{name} fnp']:.3f}) / "
-            f"{mean[f'{name} length']:.1f} ({error[f'{name} length']:.1f})"
-            for name in METHODS
-        )
-        yield " | ".join([str(cell), *entries])
+    yield (
+        f"design | signals | effect | {' | '.join(METHODS)} | `--min-effect` within epsilon "
+        "| posterior within epsilon: said | seen | within `fnp_upper`"
+    )
+    for cell in LISTS:
+        runs = replicated(options, one_list, cell, options.studies)
+        shares = runs[[f"{METHODS[1]} within", "said", "posterior within", "bounded"]].mean()
+        pairs = (with_errors(runs, name) for name in METHODS)
+        yield " | ".join([str(cell), *pairs, *(f"{share:.0%}" for share in shares)])
+
+
+# The posterior alone
+
+
+def one_set(cell: Cell, folder: str, run: int) -> dict[str, float]:
+    data, found = cell.data(folder, run), {}
+    truth = {f"V{j + 1}" for j in data.truth}
+    for method in ("posterior", "r-susie"):
+        sets = [set(each.names) for each in fit(data, run, method=method).credible_sets]
+        found[f"{method} sets"] = len(sets)
+        found[f"{method} right"] = sum(bool(each & truth) for each in sets)
+        found[f"{method} caught"] = len(truth & set().union(*sets))
+    return found
 
 
 def sets(options: Namespace) -> Iterator[str]:
-    yield "design | signals | effect | coverage / signals caught | susieR"
-    for cell, runs in runs_of_each(SETS, one_set, options):
-        mean = runs.mean()
+    yield "design | signals | effect | sets with a signal | signals in a set | susieR's | susieR's"
+    for cell in (Cell("n3", 3, 0.4), Cell("toeplitz", 10, 0.5)):
+        total = replicated(options, one_set, cell, options.studies).sum()
         entries = (
-            f"{mean[f'{m} hits'] / mean[f'{m} sets']:.3f} / {mean[f'{m} caught']:.3f}"
-            for m in ("posterior", "r-susie")
+            f"{total[f'{method} right']:.0f} of {total[f'{method} sets']:.0f} | "
+            f"{total[f'{method} caught']:.0f} of {cell.signals * options.replications}"
+            for method in ("posterior", "r-susie")
         )
         yield " | ".join([str(cell), *entries])
 
 
+def one_fit(cell: Cell, folder: str, signals: str, run: int) -> dict[str, float]:
+    data = cell.data(folder, run)
+    result = fit(data, run, method="posterior", method_options={"signals": signals})
+    return scores({"posterior": result.selected}, data) | {"listed": len(result.selected) > 0}
+
+
 def noise(options: Namespace) -> Iterator[str]:
-    yield "design | signals | effect | empty lists"
-    for cell, runs in runs_of_each(NOISE, one_noise, options):
-        yield f"{cell} | {runs['empty'].mean():.0%}"
+    yield "design, with no signal | runs in which the posterior gives a list"
+    for design in ("paper", "eye"):
+        mean = means(options, one_fit, Cell(design, 0, 1), options.studies, "any")
+        yield f"{design} | {mean['listed']:.0%}"
 
 
-def real(options: Namespace) -> Iterator[str]:
-    yield "response | length over 8 seeds | largest range among the ten likeliest"
-    for name, data in given_files(options).items():
-        results = [
-            quietly(fncbridge.select, data, method="posterior", seed=seed) for seed in range(8)
-        ]
-        inclusion = np.array([result.inclusion for result in results])
-        ranges = np.ptp(inclusion[:, np.argsort(-inclusion.mean(axis=0))[:10]], axis=0)
-        lengths = [len(result.selected) for result in results]
-        yield f"{name} | {min(lengths)} to {max(lengths)} | {ranges.max():.3f}"
+def few(options: Namespace) -> Iterator[str]:
+    yield "design | signals | effect | posterior with `--signals few`"
+    for cell in (LISTS[0], LISTS[-1]):
+        runs = replicated(options, one_fit, cell, options.studies, "few")
+        yield f"{cell} | {with_errors(runs, 'posterior')}"
 
 
-def seconds_of_both(bench: Bench, seed: int) -> tuple[float, float]:
-    ours = bench.run("posterior", seed=seed)[0].seconds
-    susie = session.call("susie_fit", x=bench.problem.x, y=bench.problem.y, effects=10)
-    return ours, susie.value["seconds"][0]
+def one_weighted(favoured: int | None, run: int) -> dict[str, float]:
+    """A tenth of the columns have the weight 10, and so many of the five signals are among them."""
+    data = Cell("toeplitz", 5, 0.35).data("", run)
+    weights = np.ones(len(data.coefficients))
+    if favoured is not None:
+        others = np.random.default_rng(run).permutation(np.flatnonzero(data.coefficients == 0))
+        weights[[*data.truth[:favoured], *others[: len(weights) // 10 - favoured]]] = 10
+    result = fit(data, run, method="posterior", prior_weights=weights)
+    return scores({"posterior": result.selected}, data)
 
 
-def speed(options: Namespace) -> Iterator[str]:
-    """The methods alone, in turn, so that a change in the machine's load meets both alike."""
-    yield "data | posterior | susieR, timed within R | ratio"
-    generated = generate(Scenario())
-    benches = {"150 x 200": quietly(Bench, generated.x, generated.y)}
-    benches |= {name: quietly(Bench, data) for name, data in given_files(options).items()}
-    for name, bench in benches.items():
-        pairs = [quietly(seconds_of_both, bench, seed) for seed in range(8)]
-        ours, theirs = np.median(pairs[1:], axis=0)  # the first run loads the code
-        yield f"{name} | {ours:.2f} s | {theirs:.2f} s | {ours / theirs:.2f}"
+def weights(options: Namespace) -> Iterator[str]:
+    yield "prior weights, with five signals of 0.35 in toeplitz | posterior"
+    for name, favoured in (("none", None), ("favour every signal", 5), ("favour no signal", 0)):
+        yield f"{name} | {with_errors(replicated(options, one_weighted, favoured), 'posterior')}"
 
 
 if __name__ == "__main__":
-    tables = {table.__name__: table for table in (lists, sets, noise, real, speed)}
-    main(__doc__, tables, dict.fromkeys(REAL_DESIGNS, "See docs/performance.md."))
+    tables = {table.__name__: table for table in (strength, lists, sets, noise, few, weights)}
+    main(__doc__, tables, {"studies": "The folder with eye.csv and n3.csv."})

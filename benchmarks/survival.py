@@ -1,6 +1,6 @@
-"""Censored times, beside glmnet's Cox lasso. Prints Markdown tables.
+"""Censored times, beside glmnet's Cox lasso.
 
-    python benchmarks/survival.py [lists] [cost]
+    python benchmarks/survival.py
 
 The design is 200 x 300, with neighbours correlated at 0.5 and six log hazard ratios of 0.5. About
 half of the times are censored, and one column that does not matter governs who drops out.
@@ -10,7 +10,6 @@ import subprocess
 import tempfile
 from argparse import Namespace
 from collections.abc import Iterator
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -18,7 +17,7 @@ import pandas as pd
 
 import fncbridge
 from fncbridge.study import Scenario, generate, score
-from harness import main, means, measured, pair, seconds
+from harness import main, means, measured, pair
 
 COX_LASSO = """
 for (file in commandArgs(TRUE)) {
@@ -31,8 +30,8 @@ for (file in commandArgs(TRUE)) {
 """
 
 
-def data(signals: int, run: int, n: int = 200, p: int = 300) -> tuple[Any, ...]:
-    shape = {"design": "toeplitz", "rho": 0.5, "n": n, "p": p, "signs": "mixed"}
+def data(signals: int, run: int) -> tuple[Any, ...]:
+    shape = {"design": "toeplitz", "rho": 0.5, "n": 200, "p": 300, "signs": "mixed"}
     made, rng = generate(Scenario(s=signals, **shape), 0, run), np.random.default_rng([4, run])
     governing = made.x[:, rng.choice(np.flatnonzero(made.coefficients == 0))]
     times, leaving = rng.exponential(np.exp([-made.x @ made.coefficients, -governing]))
@@ -61,29 +60,20 @@ def cox_lasso(runs: range) -> pd.Series:
 
 
 def lists(options: Namespace) -> Iterator[str]:
-    yield "method | signals | list | a false Holm hit | any list | intervals cover | doubt"
+    yield "method | signals | list | a false Holm hit | any list | intervals cover"
     for name, *cell in [
         ("FNC-Reg, without --event", 6, "fnc", False),
         ("FNC-Reg", 6, "fnc", True),
         ("posterior", 6, "posterior", True),
         ("FNC-Reg", 0, "fnc", True),
-        ("posterior", 0, "posterior", True),
     ]:
         mean = means(options, one, *cell)
         cover = mean["covered"] / max(mean["intervals"], 1e-9)
-        shares = (f"{s:.0%}" for s in (mean["false hit"], mean["listed"], cover, mean["doubted"]))
+        shares = (f"{s:.0%}" for s in (mean["false hit"], mean["listed"], cover))
         yield " | ".join([name, str(cell[0]), pair(mean), *shares])
     runs = range(options.first, options.first + options.replications)
-    yield f"glmnet's Cox lasso | 6 | {pair(cox_lasso(runs))} | | | |"
-
-
-def cost(options: Namespace) -> Iterator[str]:
-    yield "n x p | time over the linear fit's"
-    for n, p in ((200, 300), (10_000, 50), (100_000, 50)):
-        made, times, event = data(6, 0, n, p)
-        ours = seconds(partial(fncbridge.select, made.x, times, event=event), 2)
-        yield f"{n:,} x {p} | {ours / seconds(partial(fncbridge.select, made.x, made.y), 2):.2f}"
+    yield f"glmnet's Cox lasso | 6 | {pair(cox_lasso(runs))} |  |  | "
 
 
 if __name__ == "__main__":
-    main(__doc__, {table.__name__: table for table in (lists, cost)}, {})
+    main(__doc__, {"lists": lists}, {})
