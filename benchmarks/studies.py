@@ -1,23 +1,32 @@
-"""Real studies with known answers: our methods beside R's. Prints the tables of docs/studies.md.
+"""Real studies with known answers: our methods beside R's.
 
-python benchmarks/studies.py [TABLE ...] --studies FOLDER --loci FOLDER --replications 10
+    python benchmarks/studies.py [TABLE ...] --studies FOLDER
+
+"35 in 36" is a list of 36 that holds 35 known answers, summed over a study's responses. In
+brackets are the processor seconds, and the number of runs that raised each doubt. `noise` splits
+the 40 colon tumours at random, --replications times. It needs R with limma, sva, qvalue, glmnet,
+susieR and knockoff.
+
+Every setting is the method's default unless its row names it, and each case has one fixed seed.
+BH, qvalue and knockoff cut at a false discovery rate of 0.1. The knockoffs are R's equicorrelated
+fixed-X ones, which like least squares need more samples than variables. susieR looks for ten
+signals at most. With two groups, our regressions and glmnet fit cases and controls, and susieR
+takes them as 0 and 1. The apples are analysed as logarithms. HIV's lists are counted in positions.
 """
 
 from argparse import Namespace
 from collections import Counter
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-import fncbridge
 import studies_methods as methods
 from differential import Noise, Study, read, spiked, two_groups
 from fncbridge.contracts import Ints
-from harness import main, quietly
+from harness import main
 from hiv import DRUGS, drug_study, positions
-from loci import real_loci
 from studies_methods import Rows, Run
 
 FRI, FLC, ER = (4, 270_000), (5, 3_176_000), (2, 11_209_000)
@@ -156,33 +165,6 @@ def magic(options: Namespace) -> Iterator[str]:
     return compared({"MAGIC": cases}, partial(methods.for_regression, related=True))
 
 
-def loci(options: Namespace) -> Iterator[str]:
-    yield "method | loci"
-    z = np.append(8, np.linspace(-2, 2, 49))  # a first call, to keep compiling out of the times
-    quietly(fncbridge.screen, z, method="posterior", ld=np.eye(len(z)), ld_samples="own", n=1000)
-    default, few = (list(real_loci(options.loci, signals)) for signals in ("any", "few"))
-
-    def row(name: str, lists: Sequence[Collection[str]], runs: Sequence[Run] = ()) -> str:
-        pairs = zip(default, lists, strict=True)
-        scores = [(locus.known in names, len(names)) for locus, names in pairs]
-        return f"{name} | {total(scores)}{remarks(runs) if runs else ''}"
-
-    yield row("*listing everything*", [each.result.names for each in default])
-    for name, fits in (("posterior", default), ("posterior, `--signals few`", few)):
-        runs = [methods.whole_list(each.result, each.seconds) for each in fits]
-        yield row(name, [each.result.selected_names for each in fits], runs)
-        runs = [methods.first_part(each.result) for each in fits]
-        yield row(f"{name}, first part", [each.located for each in fits], runs)
-    spent = sum(each.susie_seconds for each in default)
-    yield row("susieR's sets", [each.in_susie_sets for each in default]) + f" ({spent:.2f} s)"
-
-
 if __name__ == "__main__":
-    main(
-        __doc__,
-        {table.__name__: table for table in (groups, cuts, noise, hiv, cycle, magic, loci)},
-        {
-            "studies": "The folder of studies that docs/studies.md describes.",
-            "loci": "The folder of loci that docs/measurements-loci.md describes.",
-        },
-    )
+    tables = {table.__name__: table for table in (groups, cuts, noise, hiv, cycle, magic)}
+    main(__doc__, tables, {"studies": "The folder of studies."})
