@@ -1,15 +1,17 @@
-"""Does --method differential keep its promise on real noise? Prints Markdown tables.
+"""Does the default list of --method differential keep its promise on real noise?
 
-python benchmarks/differential.py [TABLE ...] --studies FOLDER --riboflavin FILE --counts FILE
+    python benchmarks/differential.py [TABLE ...] --studies FOLDER
+
+A pair is mean FNP / mean length, and n counts the samples of both groups. "100 by 1.5" means that
+100 genes were shifted in one group, up or down, by 1.5 standard deviations of the gene. The counts
+are yeast's wild type, through --transform log-cpm. `modules` and `batches` use 15 against 15 of
+riboflavin's samples, and count any warning, "much differs" included. `limma` needs R.
 """
 
 import argparse
-import multiprocessing
-import resource
 import subprocess
 import tempfile
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
 from functools import cache
 from itertools import product
@@ -23,11 +25,12 @@ import fncbridge
 from fncbridge.contracts import Floats, Ints
 from fncbridge.report import Note
 from fncbridge.study import score
-from harness import main, means, quietly, standardised, timed
+from harness import main, means, quietly, standardised
+from small_samples_studies import study as whole_study
 
 RATE = 0.1
 """The peers' false discovery rate."""
-LEAST_MEAN_COUNT, MEMORY_CAP = 10, 12 * 2**30
+LEAST_MEAN_COUNT = 10
 
 
 class Study(NamedTuple):
@@ -183,22 +186,17 @@ class Noise(NamedTuple):
 
 
 def riboflavin(options: argparse.Namespace) -> Noise:
-    genes = pd.read_csv(options.riboflavin, index_col=0).drop(columns="y")
+    genes = read(options.studies, "riboflavin").iloc[:, 1:].drop(columns="y")
     return Noise(standardised(genes.to_numpy()))
 
 
 def noises(options: argparse.Namespace) -> dict[str, Noise]:
-    """Those whose files were given."""
-    found = {}
-    if options.riboflavin:
-        found["riboflavin"] = riboflavin(options)
-    if options.studies:
-        colon = two_groups(read(options.studies, "colon"), "normal", "tumour")
-        found["colon tumours"] = Noise(standardised(colon.x[colon.y == 1]))
-    if options.counts:
-        counts = pd.read_csv(options.counts, index_col=0).to_numpy(float)
-        found["counts"] = Noise(counts[:, counts.mean(axis=0) >= LEAST_MEAN_COUNT], True)
-    return found
+    yeast = whole_study(options.studies, "yeast")
+    counts = yeast.values.to_numpy(float)[yeast.group == 0]
+    return {
+        "riboflavin": riboflavin(options),
+        "counts": Noise(counts[:, counts.mean(axis=0) >= LEAST_MEAN_COUNT], are_counts=True),
+    }
 
 
 def three_lists(study: Study) -> dict[str, Sequence[int]]:
@@ -218,7 +216,6 @@ def scores(lists: dict[str, Sequence[int]], truth: Ints) -> dict[str, float]:
     for way, selected in lists.items():
         found[f"{way} fnp"] = score(selected, truth).fnp
         found[f"{way} length"] = len(selected)
-        found[f"{way} listed"] = len(selected) > 0
     return found
 
 
@@ -226,24 +223,7 @@ def pair(mean: pd.Series, way: str) -> str:
     return f"{mean[f'{way} fnp']:.2f} / {mean[f'{way} length']:,.0f}"
 
 
-def how_often(mean: pd.Series, way: str) -> str:
-    share = mean[f"{way} listed"]
-    return f"{share:.0%}, of {mean[f'{way} length'] / share:,.0f}" if share else "0"
-
-
 WAYS = ("select", "screen", "BH")
-
-
-def one_split(noise: Noise, n: int, run: int) -> dict[str, float]:
-    study = noise.split(n, np.random.default_rng(run))
-    return scores(three_lists(study), study.truth)
-
-
-def nothing_planted(options: argparse.Namespace) -> Iterator[str]:
-    yield "noise | n | `select` | `screen` | limma, BH"
-    for (name, noise), n in product(noises(options).items(), (6, 8, 30)):
-        mean = means(options, one_split, noise, n)
-        yield " | ".join([name, str(n), *(how_often(mean, way) for way in WAYS)])
 
 
 def one_planting(noise: Noise, n: int, count: int, size: float, run: int) -> dict[str, float]:
@@ -253,7 +233,7 @@ def one_planting(noise: Noise, n: int, count: int, size: float, run: int) -> dic
 
 def shifts_planted(options: argparse.Namespace) -> Iterator[str]:
     yield "noise | n | planted | `select` | `screen` | limma, BH"
-    plans = ((30, 100, 1.0), (30, 100, 1.5), (30, 15, 1.5), (8, 100, 3.0))
+    plans = ((30, 100, 1.0), (30, 100, 1.5), (8, 100, 3.0))
     for (name, noise), (n, count, size) in product(noises(options).items(), plans):
         mean = means(options, one_planting, noise, n, count, size)
         yield " | ".join([name, str(n), f"{count} by {size:g}", *(pair(mean, way) for way in WAYS)])
@@ -294,17 +274,17 @@ def one_module(*arguments: Any) -> dict[str, float]:
 def modules(options: argparse.Namespace) -> Iterator[str]:
     yield "signals | correlation | shifts | `--factors auto` | warned | `--factors 0` | warned"
     noise = riboflavin(options)
-    plans = [(100, 0.0, True), *product((100, 400, 1000), [0.5], [True]), (400, 0.5, False)]
+    plans = ((100, 0.5, True), (400, 0.5, True), (400, 0.5, False))
     for count, shared, along in plans:
         mean = means(options, one_module, noise, count, shared, along)
         shifts = "all up" if along else "random signs"
         yield f"{count:,} | {shared:g} | {shifts} | {with_warnings(mean)}"
 
 
-def batch_study(noise: Noise, agree: int, reach: float, given: bool, count: int, run: int) -> Study:
+def batch_study(noise: Noise, agree: int, reach: float, given: bool, run: int) -> Study:
     """`agree` of each group's 15 are in its own batch, which moves `reach` of the genes."""
     rng = np.random.default_rng(run)
-    study, p = noise.planted(30, count, 1.5, rng), noise.x.shape[1]
+    study, p = noise.split(30, rng), noise.x.shape[1]
     batch = np.where(np.arange(30) % 15 < agree, study.y, 1 - study.y)
     moves = rng.normal(size=p) * (rng.random(p) < reach)
     x = study.x + np.outer(batch, moves)
@@ -317,80 +297,15 @@ def one_batch(*arguments: Any) -> dict[str, float]:
 
 def batches(options: argparse.Namespace) -> Iterator[str]:
     yield (
-        "in the group's own batch | genes moved | batch given | signals "
+        "no signal; in the group's own batch | genes moved | batch given "
         "| `--factors auto` | warned | `--factors 0` | warned"
     )
     noise = riboflavin(options)
-    plans = ((12, 1.0, True), (12, 1.0, False), (12, 0.1, False), (14, 1.0, False))
-    for plan in (*plans, (15, 1.0, False), (15, 0.1, False), (15, 1.0, True)):
-        agree, reach, given = plan
-        for count in (100, 0):
-            label = f"{agree} of 15 | {reach:.0%} | {'yes' if given else 'no'} | {count}"
-            try:
-                yield f"{label} | {with_warnings(means(options, one_batch, noise, *plan, count))}"
-            except fncbridge.InputError:
-                yield f"{label} | refused | | refused | "
-
-
-# Time and memory
-
-
-def generated(n: int, p: int) -> Study:
-    """Five factors, uneven variances, and a shift in one variable of a hundred."""
-    rng = np.random.default_rng(0)
-    x, y, truth = rng.normal(size=(n, p)), halves(n), np.arange(p // 100)
-    loadings, scales = rng.normal(0, 0.4, (5, p)), rng.lognormal(0, 0.3, p)
-    for row, group in zip(x, y, strict=True):  # a row at a time, to leave the peak to the method
-        row += rng.normal(size=5) @ loadings
-        row[truth] += group
-        row *= scales
-    return Study(x, y, truth)
-
-
-def against_sva(options: argparse.Namespace) -> Iterator[str]:
-    yield "data | size | `select`, seconds | limma with sva | ratio"
-    studies = {
-        "Golden Spike": spiked(options.studies)["Golden Spike"][0],
-        "colon": two_groups(read(options.studies, "colon"), "normal", "tumour"),
-        "generated": generated(100, 5_000),
-    }
-    generated(10, 200).select()  # the first call imports
-    for (name, study), sva in zip(studies.items(), in_r("sva", [*studies.values()]), strict=True):
-        (_, ours), (n, p) = timed(study.select), study.x.shape
-        yield f"{name} | {n} x {p:,} | {ours:.2f} | {sva.seconds:.2f} | {ours / sva.seconds:.2f}"
-
-
-def one_size(p: int) -> str:
-    resource.setrlimit(resource.RLIMIT_AS, (MEMORY_CAP, MEMORY_CAP))
-    generated(10, 200).select()
-    study = generated(200, p)
-    _, spent = timed(study.select)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024  # Linux counts in KiB
-    return f"{p:,} | {spent:.1f} | {study.x.nbytes / 1e6:,.0f} | {peak / 1e6:,.0f}"
-
-
-def growth(options: argparse.Namespace) -> Iterator[str]:
-    yield "variables | seconds | the data, MB | peak of the process, MB"
-    for p in (50_000, 200_000, 850_000):
-        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
-            yield process.submit(one_size, p).result()
+    for agree, reach, given in ((12, 1.0, True), (12, 1.0, False), (15, 0.1, False)):
+        mean = means(options, one_batch, noise, agree, reach, given)
+        yield f"{agree} of 15 | {reach:.0%} | {'yes' if given else 'no'} | {with_warnings(mean)}"
 
 
 if __name__ == "__main__":
-    main(
-        __doc__,
-        {
-            "limma": agreement,
-            "noise": nothing_planted,
-            "planted": shifts_planted,
-            "modules": modules,
-            "batches": batches,
-            "sva": against_sva,
-            "growth": growth,
-        },
-        {
-            "studies": "The folder of ups1, golden_spike, apples_pos, apples_neg and colon.",
-            "riboflavin": "hdi's riboflavin as CSV, with row names and a column y.",
-            "counts": "RNA-seq counts of one condition as CSV, with a named row for each sample.",
-        },
-    )
+    tables = {"limma": agreement, "planted": shifts_planted, "modules": modules, "batches": batches}
+    main(__doc__, tables, {"studies": "The folder of studies."})

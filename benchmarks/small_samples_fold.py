@@ -39,7 +39,6 @@ CELLS = (
 )
 LINEAR = "voom or limma"
 PEERS = ("DESeq2", "edgeR", LINEAR)
-PEERS_ALONE = [f"{peer}, {rule}" for peer in PEERS for rule in ("BH", "BH and fold")]
 LISTS = [
     "default",
     "`--min-fold`",
@@ -96,16 +95,12 @@ def _our_lists(small: Experiment, peers: dict[str, Answer], fold: float) -> dict
     return lists
 
 
-def _one_draw(
-    options: argparse.Namespace, cell: Cell, with_ours: bool, seed: int
-) -> dict[str, float]:
+def _one_draw(options: argparse.Namespace, cell: Cell, seed: int) -> dict[str, float]:
     small, large = drawn(options.studies, cell.name, cell.n, seed)
     peers = {
         label: answers(options.cache, peer, [small])[0] for label, peer in _peers_of(small).items()
     }
-    lists = _peers_lists(peers, cell.fold)
-    if with_ours:
-        lists |= _our_lists(small, peers, cell.fold)
+    lists = _peers_lists(peers, cell.fold) | _our_lists(small, peers, cell.fold)
 
     scores = {f"{label} length": among.isin(genes).sum() for label, (genes, among) in lists.items()}
     for sense, changes in true_changes(large).items():
@@ -119,20 +114,20 @@ def _one_draw(
 
 # The tables
 
-_scores: dict[tuple[Cell, bool], pd.DataFrame] = {}
+_scores: dict[Cell, pd.DataFrame] = {}
 """A row for each draw, kept for the other tables of this run."""
 
 
-def _cells(options: argparse.Namespace, with_ours: bool) -> Iterator[tuple[Cell, pd.DataFrame]]:
+def _cells(options: argparse.Namespace) -> Iterator[tuple[Cell, pd.DataFrame]]:
     options = fewer(options, SHARE_OF_REPLICATIONS)
     present = set(at_hand(options.studies, (cell.name for cell in CELLS)))
     for cell in (cell for cell in CELLS if cell.name in present):
-        if (cell, with_ours) not in _scores:
+        if cell not in _scores:
             draws = [drawn(options.studies, cell.name, cell.n, seed)[0] for seed in seeds(options)]
             for peer in _peers_of(study(options.studies, cell.name)).values():
                 answers(options.cache, peer, draws)  # fills the cache, in one R process
-            _scores[cell, with_ours] = replicated(options, _one_draw, options, cell, with_ours)
-        yield cell, _scores[cell, with_ours]
+            _scores[cell] = replicated(options, _one_draw, options, cell)
+        yield cell, _scores[cell]
 
 
 def _pairs(summary: pd.Series, labels: Sequence[str], sense: str) -> str:
@@ -154,7 +149,7 @@ def _lead(cell: Cell, scores: pd.DataFrame, sense: str) -> str:
 
 def _against(options: argparse.Namespace, sense: str) -> Iterator[str]:
     yield f"{_HEAD} | empty default lists | {' | '.join(LISTS)}"
-    for cell, scores in _cells(options, with_ours=True):
+    for cell, scores in _cells(options):
         empty = (scores["default length"] == 0).sum()
         yield f"{_lead(cell, scores, sense)} | {empty} | {_pairs(scores.mean(), LISTS, sense)}"
 
@@ -170,14 +165,8 @@ def against_means(options: argparse.Namespace) -> Iterator[str]:
 
 def standard_errors(options: argparse.Namespace) -> Iterator[str]:
     yield f"standard errors: study | a side | fold | {' | '.join(LISTS)}"
-    for cell, scores in _cells(options, with_ours=True):
+    for cell, scores in _cells(options):
         yield f"{cell.name} | {cell.n} | {cell.fold:g} | {_pairs(scores.sem(), LISTS, 'logs')}"
-
-
-def peers_alone(options: argparse.Namespace) -> Iterator[str]:
-    yield f"{_HEAD} | {' | '.join(PEERS_ALONE)}"
-    for cell, scores in _cells(options, with_ours=False):
-        yield f"{_lead(cell, scores, 'logs')} | {_pairs(scores.mean(), PEERS_ALONE, 'logs')}"
 
 
 # The promise alone, on more draws and at other epsilons

@@ -12,7 +12,7 @@ from small_samples_calls import fewer, screened, seeds, selected
 from small_samples_peers import answers
 from small_samples_studies import Experiment, at_hand, split, study
 
-SHARE_FOR_DESEQ2 = 2 / 5
+SHARE_FOR_DESEQ2 = 1 / 5
 
 
 class Cell(NamedTuple):
@@ -25,15 +25,9 @@ class Cell(NamedTuple):
 
 CELLS = (
     Cell("yeast", "wild type", 0, 3),
-    Cell("yeast", "wild type", 0, 6),
-    Cell("yeast", "wild type", 0, 12),
-    Cell("yeast", "without SNF2", 1, 3),
     Cell("hapmap", "CEU", 0, 5),
-    Cell("hapmap", "YRI", 1, 5),
     Cell("colon", "tumours", 1, 5, "limma"),
-    Cell("colon", "tumours", 1, 10, "limma"),
     Cell("neuroblastoma", "not amplified", 0, 5),
-    Cell("neuroblastoma", "not amplified", 0, 12),
     Cell("yeast", "wild type", 0, 3, "DESeq2"),
     Cell("hapmap", "CEU", 0, 5, "DESeq2"),
 )

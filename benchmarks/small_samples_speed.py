@@ -17,7 +17,7 @@ from small_samples_peers import Answer, run_in_r
 from small_samples_studies import Experiment, at_hand, drawn, study
 
 TRIES = 3
-SIZES = ((15_000, 250), (60_000, 250), (15_000, 1_000), (30_000, 1_000), (60_000, 1_000))
+SIZES = ((15_000, 250), (30_000, 1_000))
 MEMORY_CAP = 12 * 2**30
 
 
@@ -59,7 +59,7 @@ def speed(options: argparse.Namespace) -> Iterator[str]:
         f"| default, {ratios} | `--min-fold 2`, {ratios}"
     )
     folder = options.studies
-    cases = (("yeast", 3), ("airway, paired", None), ("hapmap", 12), ("yeast", None))
+    cases = (("yeast", 3), ("hapmap", 12))
     present = set(at_hand(folder, (name for name, _ in cases)))
     for name, n in (case for case in cases if case[0] in present):
         experiment = study(folder, name) if n is None else drawn(folder, name, n, options.first)[0]

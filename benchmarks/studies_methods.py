@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import fncbridge
-from differential import RATE, Study, answered, generated, in_r, screened_as_file
+from differential import RATE, Study, answered, halves, in_r, screened_as_file
 from fncbridge.contracts import Ints
 from harness import quietly, timed
 
@@ -36,8 +36,9 @@ def first_part(result: fncbridge.Result) -> Run:
 def warm_up(**options: Any) -> None:
     """Keeps importing and compiling out of the times."""
     for columns in (100, 1100):  # above 1,000, the lasso runs other routines
-        small = generated(20, columns)
-        quietly(fncbridge.select, small.x, small.y, jobs=1, **options)
+        x = np.random.default_rng(0).standard_normal((20, columns))
+        x[:, :3] += halves(20)[:, None]
+        quietly(fncbridge.select, x, halves(20), jobs=1, **options)
 
 
 def _fits(studies: Sequence[Study], **options: Any) -> list[tuple[fncbridge.Result, float]]:
