@@ -24,7 +24,7 @@ docs: $(VENV)/.developing
 	@echo "Open build/docs/index.html"
 
 benchmark: $(VENV)/.developing
-	$(BIN)/python benchmarks/speed.py $(if $(DATA),--data "$(DATA)")
+	OMP_NUM_THREADS=1 $(BIN)/python benchmarks/speed.py
 
 clean:
 	rm -rf $(VENV)

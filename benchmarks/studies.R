@@ -1,13 +1,14 @@
-# The regression peers of benchmarks/studies.py:  Rscript studies.R PEER FOLDER...
+# The regression peers of studies.py and speed.py:  Rscript studies.R PEER FOLDER...
 #
 # A folder is laid out as for differential.R, with the response in design.csv. It gets selected.txt,
 # the numbers of the listed columns, and seconds.txt. The seed is the folder's place in the command.
 
 RATE <- 0.1
 
+family_of <- function(y) if (all(y %in% 0:1)) "binomial" else "gaussian"
+
 lasso <- function(x, y, penalty) {
-  family <- if (all(y %in% 0:1)) "binomial" else "gaussian"
-  fit <- glmnet::cv.glmnet(x, y, family = family)
+  fit <- glmnet::cv.glmnet(x, y, family = family_of(y))
   which(coef(fit, s = penalty)[-1] != 0)
 }
 
@@ -31,9 +32,11 @@ peer <- switch(arguments[1],
   susie = function(x, y) unique(unlist(susieR::susie(x, y)$sets$cs)),
   knockoff_equi = function(x, y) knockoffs(x, y, "equi"),
   knockoff_sdp = function(x, y) knockoffs(x, y, "sdp"),
+  knockoff_gaussian = function(x, y) knockoff::knockoff.filter(x, y, fdr = RATE)$selected,
+  hdi = function(x, y) which(hdi::lasso.proj(x, y, family = family_of(y))$pval.corr <= 0.05),
   stop("no peer is called ", arguments[1])
 )
-for (package in c("glmnet", "susieR", "knockoff")) requireNamespace(package, quietly = TRUE)
+for (package in c("glmnet", "susieR", "knockoff", "hdi")) requireNamespace(package, quietly = TRUE)
 
 folders <- arguments[-1]
 for (place in seq_along(folders)) {
