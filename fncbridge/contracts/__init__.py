@@ -22,6 +22,7 @@ from fncbridge.contracts.parts import (
     SignalCount,
     Statistics,
 )
+from fncbridge.contracts.rehearsals import Rehearsal, Rehearser, Stage
 from fncbridge.errors import extra_packages, import_extra, install_command
 from fncbridge.runtime.arrays import Bools, Floats, Ints, Singles, holm, shortest_list
 from fncbridge.runtime.context import Context, Progress
@@ -54,6 +55,8 @@ __all__ = [
     "Ranked",
     "Reader",
     "Reads",
+    "Rehearsal",
+    "Rehearser",
     "SEstimator",
     "Scored",
     "Selection",
@@ -61,6 +64,7 @@ __all__ = [
     "SignalCount",
     "Singles",
     "Source",
+    "Stage",
     "Statistics",
     "StatisticsSelector",
     "Summary",
