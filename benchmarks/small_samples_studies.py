@@ -37,7 +37,7 @@ class Experiment:
 # Reading
 
 
-def _table(folder: str, name: str) -> pd.DataFrame:
+def table_in(folder: str, name: str) -> pd.DataFrame:
     for path in Path(folder).glob(f"{name}.csv*"):
         return pd.read_csv(path, index_col=0, keep_default_na=False)
     raise FileNotFoundError(f"{folder} has no {name}.csv")
@@ -54,15 +54,15 @@ def _counted(
 @cache
 def study(folder: str, name: str) -> Experiment:
     if name == "colon":
-        values = _table(folder, name)
+        values = table_in(folder, name)
         group = (values.pop("group") == "tumour").to_numpy(int)
         return Experiment(values.sub(values.median(axis=1), axis=0), group, logged=True)
     if name.startswith("airway"):
-        counts, samples = _table(folder, "airway_rawcounts"), _table(folder, "airway_metadata")
+        counts, samples = table_in(folder, "airway_rawcounts"), table_in(folder, "airway_metadata")
         lines = samples["celltype"] if name == "airway, paired" else None
         return _counted(counts, samples["dex"], "treated", lines)
 
-    counts, samples = _table(folder, f"{name}_counts"), _table(folder, f"{name}_samples")
+    counts, samples = table_in(folder, f"{name}_counts"), table_in(folder, f"{name}_samples")
     match name:
         case "yeast":
             return _counted(counts, samples.query("quality == 'clean'")["genotype"], "Snf2")
