@@ -4,10 +4,11 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import chdtrc, chdtri, ndtri
 
 from fncbridge.contracts import Floats
 
-_MOST_DRAWN, _DRAWS = 50, 10_000
+_MOST_DRAWN, _DRAWS, _QUANTILES = 50, 10_000, 1000
 
 
 class Leeway(NamedTuple):
@@ -26,24 +27,34 @@ The upper is the least of that range: with more, the null swallows real changes 
 """
 
 
-def leeway(residuals: Floats) -> Leeway:
+def leeway(residuals: Floats, differences: int = 1) -> Leeway:
     """From the residuals of many variables, each over its standard error.
 
     If nothing differs, the comparison is one more direction among the samples, so the mean square
-    is a sum of chi-squares that are weighted by the eigenvalues.
+    is a sum of chi-squares that are weighted by the eigenvalues. An F of several `differences` is
+    as many directions, and the sum is its mean.
     """
     shares = np.linalg.eigvalsh(residuals @ residuals.T)[::-1].clip(0)
     shares /= shares.sum()
     largest, rest = shares[:_MOST_DRAWN], shares[_MOST_DRAWN:]
-    mean_squares = largest @ _chi_squares()[: len(largest)] + rest.sum()
-    low, high = np.sqrt(np.quantile(mean_squares, [0.1, 0.95]))
-    return Leeway(float(low), float(high))
+    mean_squares = largest @ _chi_squares(differences)[: len(largest)] + rest.sum()
+    low, high = np.quantile(mean_squares, [0.1, 0.95])
+    return Leeway(_spread_of_z(low, differences), _spread_of_z(high, differences))
 
 
 @cache
-def _chi_squares() -> Floats:
-    """Always the same draws: this is a fact about the data, so the user's seed has no say."""
-    return np.random.default_rng(0).standard_normal((_MOST_DRAWN, _DRAWS)) ** 2
+def _chi_squares(dof: int) -> Floats:
+    """Over their mean. Always the same draws: the user's seed has no say in a fact of the data."""
+    rng, shape = np.random.default_rng(0), (_MOST_DRAWN, _DRAWS)
+    return rng.standard_normal(shape) ** 2 if dof == 1 else rng.chisquare(dof, shape) / dof
+
+
+def _spread_of_z(scale: float, dof: int) -> float:
+    """The root mean square of the z of chi-squares that are `scale` times too large."""
+    if dof == 1:
+        return float(np.sqrt(scale))
+    tails = chdtrc(dof, scale * chdtri(dof, (np.arange(_QUANTILES) + 0.5) / _QUANTILES))
+    return float(np.sqrt(np.mean(ndtri(tails.clip(1e-300) / 2) ** 2)))
 
 
 def qvalues(pvalues: Floats) -> Floats:

@@ -6,32 +6,31 @@ import numpy as np
 
 from fncbridge.contracts import Bools, Ints, Measurements
 from fncbridge.report import Note, counted, listing
+from fncbridge_differential.design import Design
 from fncbridge_differential.evidence import Evidence
 from fncbridge_differential.factors import Factors
-from fncbridge_differential.presence import OneGroup
+from fncbridge_differential.fitting import Answer, Fitted
+from fncbridge_differential.questions import Question
 
 _MANY_MORE, _FEWEST_MORE = 1.5, 10
 
 
 def about_the_question(
-    data: Measurements, factors: Factors, trend: bool, *, takes_log2: bool
+    data: Measurements, fitted: Fitted, answer: Answer, trend: bool, *, takes_log2: bool
 ) -> str:
-    if data.groups:
-        cases = int(data.y.sum())
-        question = (
-            f"Each variable was compared on its own: an estimate is its mean in {data.groups[1]} "
-            f"({cases:,} samples) minus that in {data.groups[0]} ({len(data.y) - cases:,})."
-        )
-    else:
-        question = (
-            f"Each variable was set against {data.response!r} on its own: an estimate is its "
-            "change for each unit of that."
-        )
+    question = _what_was_compared(data, answer.question)
     allowed = ["the covariates"] if data.covariates.size else []
-    if count := factors.scores.shape[1]:
+    if count := fitted.factors.scores.shape[1]:
         allowed.append(counted(count, "hidden factor"))
     if allowed:
-        question += f" It is adjusted for {' and '.join(allowed)}."
+        question += f" It is adjusted for {' and '.join(allowed)}"
+        question += ", though the groups' means are not." if answer.question.terms.among else "."
+    if (subjects := fitted.design.subjects) is not None:
+        question += (
+            f" The samples come from {len(subjects.members):,} subjects, and those of one subject "
+            f"typically have a correlation of {subjects.correlation:z.2f}, which the statistic "
+            "allows for. A variable whose own is further off gets a larger error and p-value."
+        )
     if trend:
         question += " The variance follows the mean, as it does in counts."
     if data.reads is not None:
@@ -39,6 +38,35 @@ def about_the_question(
     if takes_log2 and not data.transform:
         question += " The values were taken as logarithms to base 2."
     return question
+
+
+def _what_was_compared(data: Measurements, question: Question) -> str:
+    terms = question.terms
+    if terms.quantity:
+        return (
+            f"Each variable was set against {data.response!r} on its own: an estimate is its "
+            "change for each unit of that."
+        )
+    said = "Each variable was compared on its own: "
+    if terms.among:
+        return (
+            f"{said}its F asks whether {terms.among} differ at all, and not which of them do. Its "
+            "z has the same p-value, and no sign."
+        )
+    sizes = [int((data.y == group).sum()) for group in question.groups]
+    if terms.groups and not (terms.contrast and terms.contrast.weights.max() != 1):
+        said += (
+            f"an estimate is its mean in {terms.groups[1]} ({counted(sizes[1], 'sample')}) minus "
+            f"that in {terms.groups[0]} ({sizes[0]:,})."
+        )
+    else:
+        said += (
+            f"an estimate is the contrast {question.name!r} of its means in {len(sizes)} groups "
+            f"({sum(sizes):,} samples)."
+        )
+    if sum(sizes) < len(data.y):
+        said += f" Its noise is judged from all {len(data.y):,} samples."
+    return said
 
 
 def about_factors(
@@ -73,23 +101,27 @@ def _signals(evidence: Evidence) -> float:
     return float(evidence.mixture.chances.sum()) if evidence.anything_differs else 0.0
 
 
-def about_one_group(data: Measurements, found: OneGroup) -> list[str]:
+def about_one_group(data: Measurements, answer: Answer) -> list[str]:
+    found, terms = answer.evidence.one_group, answer.question.terms
     if not len(found.columns):
         return []
     order = np.argsort(np.abs(found.z), kind="stable")[::-1]
     names = listing(data.names[j] for j in found.columns[order])
+    controls, case = (
+        terms.groups if terms.contrast and terms.groups else ("the controls", "the case")
+    )
     said = (
         f"Present in one group only, and so with no fold change: {names}. Each is judged by how "
-        "often others at its level go missing, and in a file its only_in is 1 for the case "
-        "and 0 for the controls."
+        f"often others at its level go missing, and in a file its only_in is 1 for {case} "
+        f"and 0 for {controls}."
     )
     return [said if found.throughout.any() else Note(said)]
 
 
-def about_mostly_absent(data: Measurements, absent: Bools | None) -> list[str]:
-    if absent is None or not data.groups:
+def about_mostly_absent(data: Measurements, fitted: Fitted, question: Question) -> list[str]:
+    if (absent := fitted.absent) is None or not question.is_of_two:
         return []
-    shares = np.sort([absent[data.y == group].mean(axis=0) for group in (0, 1)], axis=0)
+    shares = np.sort([absent[data.y == group].mean(axis=0) for group in question.groups], axis=0)
     columns = np.flatnonzero((shares[0] == 0) & (shares[1] > 0.5) & (shares[1] < 1))
     if not len(columns):
         return []
@@ -102,7 +134,24 @@ def about_mostly_absent(data: Measurements, absent: Bools | None) -> list[str]:
     ]
 
 
-def about_untested(data: Measurements, usable: Bools, tested: Ints) -> list[str]:
+def about_absent_groups(data: Measurements, fitted: Fitted, question: Question) -> list[str]:
+    """Among more than two groups, no statistic says how likely such an absence is."""
+    if fitted.absent is None or data.reads is not None or not data.labels or question.is_of_two:
+        return []
+    groups = question.groups or range(len(data.labels))
+    shares = np.array([fitted.absent[data.y == group].mean(axis=0) for group in groups])
+    columns = np.flatnonzero((shares == 0).any(axis=0) & (shares == 1).any(axis=0))
+    if not len(columns):
+        return []
+    highest_first = columns[np.argsort(-np.nanmax(data.x[:, columns], axis=0))]
+    return [
+        "Seen throughout one group and never in another, which may be a large difference that "
+        f"this list cannot show: {listing(data.names[j] for j in highest_first)}. A --contrast "
+        "of just two groups judges such an absence."
+    ]
+
+
+def about_untested(data: Measurements, usable: Bools, answer: Answer) -> list[str]:
     gaps, notes = np.isnan(data.x).sum(axis=0), list[str]()
     if gaps.any():
         notes.append(
@@ -119,11 +168,12 @@ def about_untested(data: Measurements, usable: Bools, tested: Ints) -> list[str]
             f"{listing(compress(data.names, ~usable))}. To allow for one, give it to --adjust."
         )
     unexplained = usable.copy()
-    unexplained[tested] = False
+    unexplained[answer.tested] = False
     if len(rest := np.flatnonzero(unexplained)):
         explained = ", or explained by the covariates" if data.covariates.size else ""
+        where = " in the contrast's groups" if answer.question.terms.contrast else ""
         notes.append(
-            f"Set aside {counted(len(rest), 'variable')}, constant or too seldom measured"
+            f"Set aside {counted(len(rest), 'variable')}, constant or too seldom measured{where}"
             f"{explained}: {listing(data.names[j] for j in rest.tolist())}."
         )
     return notes
@@ -139,9 +189,28 @@ def about_wild(data: Measurements, wild: Ints) -> list[str]:
     ]
 
 
-def about_unequal_noise(apart: bool) -> list[str]:
-    said = Note(
-        "The smaller group is much the noisier in some variables, so each group has its own "
-        "variance, as in Welch's test. One for both, as in limma, gives false hits."
-    )
-    return [said] if apart else []
+def about_hidden_differences(design: Design, question: Question) -> list[str]:
+    if question.contrast is not None or design.differences == len(design.terms):
+        return []
+    return [
+        f"What was given to --adjust goes with the groups, so F tests only {design.differences} "
+        f"of their {len(design.terms)} differences. The others cannot be told from it. If that is "
+        "because subjects lie within groups, give them to --related-by instead."
+    ]
+
+
+def about_unequal_noise(fitted: Fitted, answer: Answer) -> list[str]:
+    if fitted.noise_apart:
+        said = (
+            "The smaller group is much the noisier in some variables, so each group has its own "
+            "variance, as in Welch's test. One for both, as in limma, gives false hits."
+        )
+    elif answer.is_widened and fitted.design.subjects is None:
+        said = (
+            "The groups that count most here are much the noisier in some variables, so those got "
+            "larger errors and p-values than their statistic implies. One variance for all "
+            "groups, as in limma, gives false hits."
+        )
+    else:
+        return []
+    return [Note(said)]

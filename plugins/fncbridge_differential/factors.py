@@ -3,6 +3,7 @@
 They are the first principal components of the residuals. Residuals cannot show how far a factor
 goes with the response, so that comes from the slopes: a factor that does moves each variable's
 slope in proportion to its loading. A robust regression finds the proportion, and ignores signals.
+Several groups have a slope for each of their differences, whichever of those were asked about.
 
 Variables that differ may also move together, and then form a factor of their own. So a factor that
 goes with the response beyond chance is left in, unless it moves most variables, as a batch would.
@@ -12,11 +13,12 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import ndtri, stdtrit
+from scipy.special import chdtrc, chdtri, fdtri, ndtri, stdtrit
 
 from fncbridge import InputError
 from fncbridge.contracts import Floats
-from fncbridge_differential.slopes import without
+from fncbridge_differential.design import Design
+from fncbridge_differential.projections import without
 
 _SAMPLES_PER_FACTOR, _VARIABLES_PER_FACTOR, _FEWEST_DOF_LEFT, _FEWEST_VARIABLES = 5, 20, 5, 100
 _MOST_VARIABLES, _BISQUARE, _MOST_ROUNDS = 20_000, 4.685, 50
@@ -47,30 +49,28 @@ def factor_count(asked: int | None, dof: int, variables: int) -> int:
     return asked
 
 
-def find_factors(x: Floats, y: Floats, basis: Floats, count: int) -> Factors:
-    """Up to `count` of them. `basis` spans the intercept and the covariates."""
-    direction = without(basis, y)
-    direction /= np.linalg.norm(direction)
-    slopes, residuals = _standardised(x, direction, basis)
-    dof = len(y) - basis.shape[1] - 1
+def find_factors(x: Floats, design: Design, count: int) -> Factors:
+    """Up to `count` of them."""
+    directions, dof = design.white_model[:, design.basis.shape[1] :].T.copy(), design.dof
+    slopes, residuals = _standardised(x, directions, design)
     values, vectors = np.linalg.eigh(residuals @ residuals.T)
     count = min(count, int((values > 1e-10 * values[-1]).sum()) - 1)
     if count < 1:
-        return Factors(np.empty((len(y), 0)))
+        return Factors(np.empty((len(x), 0)))
     components = vectors[:, ::-1][:, :count]
     loadings = components.T @ residuals
     # The residuals have length 1. A variable that the factors nearly explain must not rule the fit.
     left = 1 - (loadings**2).sum(axis=0)
     noise = np.sqrt(np.maximum(left, 0.05 * np.median(left)))
-    terms, slopes = (loadings / noise).T, slopes / noise
+    terms, slopes = (loadings / noise).T, (slopes / noise).T
     leanings, broad = _leanings(terms, slopes, dof - count), _moves_most(terms, dof - count)
     # The largest components of pure noise lean on the response as they please.
     real = values[::-1][:count] > _PAST_NOISE * _largest_of_noise(dof, len(slopes))
-    modules = real & ~broad & (leanings > _by_chance(dof, _RISK_FOR_A_MODULE))
-    batches = broad & (leanings > _by_chance(dof, _RISK_FOR_A_BATCH / count))
+    modules = real & ~broad & (leanings > _by_chance(design, _RISK_FOR_A_MODULE))
+    batches = broad & (leanings > _by_chance(design, _RISK_FOR_A_BATCH / count))
     shares = _robust_slopes(terms[:, ~modules], slopes)
     return Factors(
-        components[:, ~modules] + np.outer(direction, shares),
+        design.coloured(components[:, ~modules] + directions.T @ shares.T),
         _correlation(leanings[batches]),
         _correlation(leanings[modules]),
     )
@@ -80,7 +80,7 @@ def _leanings(loadings: Floats, slopes: Floats, dof: int) -> Floats:
     """The size of each factor's share of the response, allowing for the noise in its loadings."""
     squares = (loadings**2).mean(axis=0)
     real = np.maximum(1 - 1 / (dof * squares), _LEAST_REAL_SHARE)
-    leanings: Floats = np.abs(np.linalg.lstsq(loadings, slopes)[0]) / real
+    leanings: Floats = np.linalg.norm(np.linalg.lstsq(loadings, slopes)[0], axis=1) / real
     return leanings
 
 
@@ -89,8 +89,9 @@ def _largest_of_noise(dof: int, variables: int) -> float:
     return float((1 + np.sqrt(variables / dof)) ** 2)
 
 
-def _by_chance(dof: int, risk: float) -> float:
-    return float(-stdtrit(dof, risk / 2) / np.sqrt(dof))
+def _by_chance(design: Design, risk: float) -> float:
+    differences, dof = design.differences, design.dof
+    return float(np.sqrt(fdtri(differences, dof, 1 - risk) * differences / dof))
 
 
 def _moves_most(loadings: Floats, dof: int) -> NDArray[np.bool_]:
@@ -106,7 +107,7 @@ def _correlation(shares: Floats) -> float:
     return largest / float(np.hypot(largest, 1))
 
 
-def _standardised(x: Floats, direction: Floats, basis: Floats) -> tuple[Floats, Floats]:
+def _standardised(x: Floats, directions: Floats, design: Design) -> tuple[Floats, Floats]:
     """Slopes and residuals for an even sample of the variables, over the residuals' lengths."""
     gaps = np.isnan(x).sum(axis=0)
     # Only the most complete ones. Their few gaps count as the mean, for the factors alone.
@@ -114,24 +115,30 @@ def _standardised(x: Floats, direction: Floats, basis: Floats) -> tuple[Floats, 
     part = x[:, chosen[:: -(-len(chosen) // _MOST_VARIABLES)]]
     part = part[:, np.fmax.reduce(part) > np.fmin.reduce(part)]
     centred = np.nan_to_num(part - np.nanmean(part, axis=0))
-    free = without(basis, centred)
-    slopes = direction @ free
-    residuals = free - np.outer(direction, slopes)
+    free = without(design.white_model[:, : design.basis.shape[1]], design.whitened(centred))
+    slopes = directions @ free
+    residuals = free - directions.T @ slopes
     lengths = np.linalg.norm(residuals, axis=0)
     noisy = lengths > 1e-7 * np.linalg.norm(centred, axis=0)
-    return slopes[noisy] / lengths[noisy], residuals[:, noisy] / lengths[noisy]
+    return slopes[:, noisy] / lengths[noisy], residuals[:, noisy] / lengths[noisy]
 
 
 def _robust_slopes(terms: Floats, values: Floats) -> Floats:
-    """Tukey's bisquare, by reweighted least squares. Far values get no weight at all."""
-    weights, slopes = np.ones(len(values)), np.zeros(terms.shape[1])
+    """Tukey's bisquare, by reweighted least squares. Far rows of `values` get no weight at all."""
+    weights, slopes = np.ones(len(values)), np.zeros((terms.shape[1], values.shape[1]))
+    in_medians = _farthest(values.shape[1]) / _farthest(1)
     for _ in range(_MOST_ROUNDS):
         weighted = terms.T * weights
         earlier = slopes
         slopes = np.linalg.lstsq(weighted @ terms, weighted @ values)[0].astype(np.float64)
-        residuals = values - terms @ slopes
-        reach = _BISQUARE * np.median(np.abs(residuals)) / ndtri(0.75)
+        residuals = np.linalg.norm(values - terms @ slopes, axis=1)
+        reach = _BISQUARE * np.median(residuals) / ndtri(0.75) * in_medians
         if reach == 0 or np.abs(slopes - earlier).max(initial=0) < 1e-6:
             break
         weights = np.maximum(1 - (residuals / reach) ** 2, 0) ** 2
     return slopes
+
+
+def _farthest(dimensions: int) -> float:
+    """The length of normal noise that is as rare as the bisquare's reach, over its median."""
+    return float(np.sqrt(chdtri(dimensions, chdtrc(1, _BISQUARE**2)) / chdtri(dimensions, 0.5)))

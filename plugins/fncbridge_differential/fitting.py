@@ -1,35 +1,46 @@
 """From the samples' values to the evidence: first plainly, then perhaps without hidden factors."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtri, stdtr
 
-from fncbridge import InputError
 from fncbridge.contracts import Bools, Floats, Ints, Measurements
 from fncbridge_differential import presence
 from fncbridge_differential.chance import Leeway, leeway
-from fncbridge_differential.comparison import Comparison, compare
+from fncbridge_differential.comparison import Comparison, Comparisons, compare
+from fncbridge_differential.design import Design
 from fncbridge_differential.evidence import Evidence
 from fncbridge_differential.factors import Factors, factor_count, find_factors
 from fncbridge_differential.precision import count_weights
-from fncbridge_differential.slopes import basis_of, with_response, without
+from fncbridge_differential.projections import without
+from fncbridge_differential.questions import Question, any_difference
 
 _MOST_FOR_LEEWAY, _MOST_FACTORS_IN_COUNTS = 5000, 10
 
 
 @dataclass(frozen=True, kw_only=True)
-class Fitted:
+class Answer:
+    question: Question
     evidence: Evidence
     plain: Evidence
     """Before any hidden factors were removed."""
     tested: Ints
     """The column of each variable of the evidence."""
+    statistic: Floats
+    """t or F, for each of those."""
+    is_widened: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class Fitted:
+    answers: list[Answer]
+    design: Design
     usable: Bools
     """Which columns passed any filter."""
     absent: Bools | None
     x: Floats
-    """The columns that a t test was tried on."""
+    """The columns that a test was tried on."""
     factors: Factors
     factors_possible: int
     """How many could be removed, if none were."""
@@ -40,73 +51,112 @@ class Fitted:
 
 @dataclass(frozen=True, kw_only=True)
 class _Table:
-    """The columns that a t test can be tried on, and those that are in one group only."""
+    """The columns that a test can be tried on."""
 
+    data: Measurements
+    usable: Bools
+    absent: Bools | None
+    lacking: Bools
+    """For each group, the columns of the data that were never measured in it."""
     columns: Ints
     x: Floats
-    y: Floats
-    basis: Floats
+    design: Design
     weights: Floats | None
     trend: bool
-    one_group: presence.OneGroup
 
-    def compare(self, factors: Factors, noise_apart: bool = False) -> Comparison:
-        basis = basis_of(np.hstack([self.basis, factors.scores]))
-        return compare(self.x, self.y, basis, self.trend, self.weights, noise_apart=noise_apart)
+    def compare(
+        self, design: Design, questions: Sequence[Question], noise_apart: bool = False
+    ) -> Comparisons:
+        return compare(self.x, design, questions, self.trend, self.weights, noise_apart=noise_apart)
 
-    def leeway(self, plain: Comparison) -> Leeway:
-        some = slice(None, None, -(-len(plain.tested) // _MOST_FOR_LEEWAY))
+    def leeway(self, question: Question, plain: Comparison) -> Leeway:
+        some, design = slice(None, None, -(-len(plain.tested) // _MOST_FOR_LEEWAY)), self.design
         x = self.x[:, plain.tested[some]]
         # A gap counts as the mean of its group, or of all where the response is a quantity.
-        rows = np.unique(self.y, return_inverse=True)[1]
-        rows = rows if rows.max() == 1 else np.zeros_like(rows)
-        for group in range(rows.max() + 1):
-            x[rows == group] -= np.nanmean(x[rows == group], axis=0)
-        residuals = without(with_response(self.basis, self.y), np.nan_to_num(x))
-        return leeway(residuals / plain.se[some])
+        for rows in design.members > 0 if len(design.members) else [np.ones(len(x), bool)]:
+            part = x[rows]
+            x[rows] -= np.nansum(part, axis=0) / np.maximum((~np.isnan(part)).sum(axis=0), 1)
+        residuals = without(design.white_model, design.whitened(np.nan_to_num(x)))
+        if design.subjects is not None:  # only the directions that are like the question's count
+            pull = min((design.subjects.means(design.pulls(question.contrast)) ** 2).sum(), 1)
+            between, dof = design.subjects.means(residuals), design.dof_between_subjects
+            within = (residuals - between) * np.sqrt((1 - pull) / (design.dof - dof))
+            residuals = between * np.sqrt(pull / dof) + within
+        differences = design.differences if question.contrast is None else 1
+        return leeway(residuals / plain.noise[some], differences)
 
-    def evidence(self, own: Comparison, room: Leeway, *, factors_removed: bool) -> Evidence:
-        """For the variables that were tested, and then those in one group only."""
-        t, blank = own.estimate / own.se, np.full(len(self.one_group.z), np.nan)
-        tails = np.maximum(stdtr(own.dof, -np.abs(t)), np.finfo(float).tiny)
-        return Evidence(
-            z=np.append(-np.sign(t) * ndtri(tails), self.one_group.z),
-            estimate=np.append(own.estimate, blank),
-            se=np.append(own.se, blank),
-            dof=np.append(own.dof, blank),
-            one_group=self.one_group,
-            leeway=room,
-            factors_removed=factors_removed,
+    def answer(self, question: Question, own: Comparison, plain: Answer | None = None) -> Answer:
+        """For the variables that were tested, and then those in one group only.
+
+        The `plain` answer is given if hidden factors have been removed since.
+        """
+        one_group = self._one_group(question)
+        # Stand-in values alone must not give a variable a modest change.
+        kept = self.lacking[list(question.groups)].sum(axis=0)[self.columns[own.tested]] == 0
+        blank = np.full(len(one_group.z), np.nan)
+        evidence = Evidence(
+            z=np.append(own.z[kept], one_group.z),
+            signed=question.contrast is not None,
+            estimate=np.append(own.estimate[kept], blank),
+            se=np.append(own.se[kept], blank),
+            dof=np.append(own.dof[kept], blank),
+            one_group=one_group,
+            leeway=self.leeway(question, own) if plain is None else plain.evidence.leeway,
+            factors_removed=plain is not None,
+        )
+        return Answer(
+            question=question,
+            evidence=evidence,
+            plain=evidence if plain is None else plain.evidence,
+            tested=np.append(self.columns[own.tested[kept]], one_group.columns),
+            statistic=np.append(own.statistic[kept], blank),
+            is_widened=own.is_widened,
         )
 
+    def _one_group(self, question: Question) -> presence.OneGroup:
+        if self.absent is None or not question.is_of_two or not self.lacking.any():
+            return presence.NONE
+        controls, cases = self.design.members[list(question.groups)] > 0
+        rows = slice(None) if (controls | cases).all() else controls | cases
+        absent = self.absent[rows] | ~self.usable
+        return presence.in_one_group(self.data.x[rows], absent, cases[rows])
 
-def fit(data: Measurements, *, factors: int | None, trend: bool, as_folds: bool) -> Fitted:
+
+def fit(
+    data: Measurements, design: Design, questions: Sequence[Question], *, factors: int | None,
+    trend: bool, as_folds: bool,
+) -> Fitted:  # fmt: skip
     """`factors` is None to choose their number."""
-    basis = basis_of(data.covariates)
-    dof, absent = _degrees_of_freedom(data, basis), _absent(data)
-    usable = _usable(data, as_folds=as_folds)
-    table = _table(data, usable, absent, basis, trend)
-    hidden = Factors(np.empty((len(data.y), 0)))
-    own = table.compare(hidden)
-    plain = evidence = table.evidence(own, table.leeway(own), factors_removed=False)
-
-    usual_count = factor_count(None, dof, table.x.shape[1])
+    table = _table(data, design, _usable(data, as_folds=as_folds), trend)
+    design, hidden = table.design, Factors(np.empty((len(data.y), 0)))
+    usual_count = factor_count(None, design.dof, table.x.shape[1])
     if table.weights is not None:  # where each gene has a fit of its own
         usual_count = min(usual_count, _MOST_FACTORS_IN_COUNTS)
+    if design.subjects is not None:  # the largest would be the subjects themselves
+        usual_count = 0
+    asked = list(questions)
+    if factors is None and usual_count and len(design.terms) > 1 and asked[0].contrast is not None:
+        asked.append(any_difference(data))  # groups outside the contrasts may differ much
+    own = table.compare(design.with_factors(hidden.scores), asked)
+    answers = [table.answer(*each) for each in zip(asked, own.each, strict=True)]
+
     if factors is not None:
-        count = factor_count(factors, dof, table.x.shape[1])
+        count = factor_count(factors, _dof_for_factors(design), table.x.shape[1])
     else:  # factors suppose that most variables stay put, and that no group is the noisier
-        count = 0 if plain.is_widespread or own.noise_apart else usual_count
+        unfit = (each.is_widened or each.evidence.is_widespread for each in reversed(answers))
+        count = usual_count if usual_count and not (own.noise_apart or any(unfit)) else 0
+    answers = answers[: len(questions)]
     if count:
-        hidden = find_factors(table.x, data.y, basis, count)
-        own = table.compare(hidden, own.noise_apart)
-        evidence = table.evidence(own, plain.leeway, factors_removed=bool(hidden.scores.size))
+        hidden = find_factors(table.x, design, count)
+    if hidden.scores.size:
+        design = design.with_factors(hidden.scores).with_correlation(table.x, table.weights)
+        own = table.compare(design, questions, own.noise_apart)
+        answers = [table.answer(*each) for each in zip(questions, own.each, answers, strict=True)]
     return Fitted(
-        evidence=evidence,
-        plain=plain,
-        tested=np.append(table.columns[own.tested], table.one_group.columns),
-        usable=usable,
-        absent=absent,
+        answers=answers,
+        design=design,
+        usable=table.usable,
+        absent=table.absent,
         x=table.x,
         factors=hidden,
         factors_possible=0 if count else usual_count,
@@ -116,19 +166,12 @@ def fit(data: Measurements, *, factors: int | None, trend: bool, as_folds: bool)
     )
 
 
-def _degrees_of_freedom(data: Measurements, basis: Floats) -> int:
-    if np.linalg.norm(without(basis, data.y)) <= 1e-8 * np.linalg.norm(data.y - data.y.mean()):
-        raise InputError(
-            f"The covariates settle {data.response!r}, as when each batch or subject lies in one "
-            "group, so no difference can be told from theirs. Leave such a covariate out; any "
-            "difference may then be the covariate's."
-        )
-    if (dof := len(data.y) - int(basis.shape[1]) - 1) < 1:
-        raise InputError(
-            f"The covariates take up {basis.shape[1] - 1} of the {len(data.y)} samples, and leave "
-            "nothing to show the noise. Adjust for fewer, or add samples."
-        )
-    return dof
+def _dof_for_factors(design: Design) -> int:
+    """With subjects, some must be left both between and within them, wherever the factors lie."""
+    if design.subjects is None:
+        return design.dof
+    between = round(design.dof_between_subjects)
+    return max(min(between, design.dof - between), 1)
 
 
 def _absent(data: Measurements) -> Bools | None:
@@ -145,23 +188,25 @@ def _usable(data: Measurements, *, as_folds: bool) -> Bools:
     return np.ones(len(data.names), bool)
 
 
-def _table(
-    data: Measurements, usable: Bools, absent: Bools | None, basis: Floats, trend: bool
-) -> _Table:
-    one_group = presence.NONE
-    if data.groups and absent is not None and data.reads is None:
-        one_group = presence.in_one_group(data.x, absent | ~usable, data.y > 0)
-        # Stand-in values alone must not give a variable a modest change.
-        usable = usable & ~absent[data.y > 0].all(axis=0) & ~absent[data.y == 0].all(axis=0)
-    x, weights = data.x if usable.all() else data.x[:, usable], None
+def _table(data: Measurements, design: Design, usable: Bools, trend: bool) -> _Table:
+    absent, tried = _absent(data), usable
+    lacking = np.zeros((len(design.members), len(usable)), bool)
+    if len(lacking) and absent is not None and data.reads is None:
+        lacking = np.array([absent[group > 0].all(axis=0) for group in design.members])
+        tried = usable & ((~lacking).sum(axis=0) >= 2)
+    x, weights = data.x if tried.all() else data.x[:, tried], None
     if data.reads is not None:
-        weights = count_weights(x, data.reads.sizes, with_response(basis, data.y))
+        weights = count_weights(x, data.reads.sizes, design)
+        if design.subjects is not None:  # the weights and the correlation each need the other
+            weights = count_weights(x, data.reads.sizes, design.with_correlation(x, weights))
     return _Table(
-        columns=np.flatnonzero(usable),
+        data=data,
+        usable=usable,
+        absent=absent,
+        lacking=lacking,
+        columns=np.flatnonzero(tried),
         x=x,
-        y=data.y,
-        basis=basis,
+        design=design.with_correlation(x, weights),
         weights=weights,
         trend=trend,
-        one_group=one_group,
     )

@@ -1,13 +1,16 @@
 """The method on the samples' own values."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from fncbridge import InputError
-from fncbridge.contracts import Bools, Measurements, Selection
+from fncbridge.contracts import Bools, Context, Floats, Measurements, Selection
 from fncbridge_differential import data_notes, plots, scale
-from fncbridge_differential.fitting import Fitted, fit
+from fncbridge_differential.design import design_of
+from fncbridge_differential.fitting import Answer, Fitted, fit
+from fncbridge_differential.questions import questions_of
 from fncbridge_differential.selection import Study, among_all, select
 from fncbridge_differential.terms import Least, Terms
 
@@ -15,69 +18,111 @@ _MEANS = {"counts": "mean log2 CPM", "log-cpm": "mean log2 CPM", "log": "mean of
 
 
 def from_measurements(
-    data: Measurements, *, factors: int | None, trend: bool, min_fold: float | None,
-    min_effect: float | None, epsilon: float,
-) -> Selection:  # fmt: skip
-    """`factors` is None to choose their number."""
-    why_no_folds = scale.why_no_folds(data)
+    data: Measurements, context: Context, *, contrasts: Sequence[str], factors: int | None,
+    trend: bool, min_fold: float | None, min_effect: float | None, epsilon: float,
+) -> dict[str, Selection]:  # fmt: skip
+    """A list for each question, by its name. `factors` is None to choose their number."""
+    why_no_folds, design = scale.why_no_folds(data), design_of(data)
+    questions = questions_of(data, design, contrasts)
+    if (min_fold, min_effect) != (None, None):
+        _require_a_change(questions[0].terms, "--min-effect" if min_fold is None else "--min-fold")
+        factors = factors or 0  # they would change what a fold is
     if min_fold is not None and why_no_folds:
         raise InputError(f"--min-fold needs fold changes, but {why_no_folds}")
-    if factors is None and (min_fold, min_effect) != (None, None):
-        factors = 0  # they would change what a fold is
     doubling = scale.doubling(data) or (None if min_fold is None else 1.0)
-    fitted = fit(data, factors=factors, trend=trend, as_folds=doubling is not None)
-    terms = Terms(
-        groups=data.groups,
-        quantity=None if data.groups else data.response,
-        doubling=doubling,
-        factors_possible=fitted.factors_possible,
-        could_be_folds=not why_no_folds,
-        mean_is=_MEANS.get(data.transform or "", "mean") if doubling else "mean",
-        some_untested=len(fitted.tested) < len(data.names),
-    )
-    found = select(_study(data, fitted, terms), Least.of(min_fold, min_effect, terms), epsilon)
-    question = data_notes.about_the_question(
-        data, fitted.factors, trend, takes_log2=min_fold is not None
-    )
+    fitted = fit(data, design, questions, factors=factors, trend=trend, as_folds=bool(doubling))
+    mean, unread = _means(data.x, fitted.absent), _unread(data, fitted)
+    samples, about_scale = plots.of_the_samples(data, fitted.x), scale.about_raw_values(data)
     details = {"factors": fitted.factors.scores.shape[1], "prior_dof": fitted.lent_dof}
-    return replace(
-        among_all(found, fitted.tested, len(data.names)),
-        notes=(*_notes(data, fitted), *found.notes),
-        sentences=[question, *found.sentences],
-        plots=[*found.plots[:2], plots.of_the_samples(data, fitted.x), *found.plots[2:]],
-        details={**found.details, **details},
-    )
+    if fitted.design.subjects is not None:
+        details["correlation"] = fitted.design.subjects.correlation
+
+    def selection(answer: Answer) -> Selection:
+        terms = replace(
+            answer.question.terms,
+            doubling=doubling,
+            factors_possible=fitted.factors_possible,
+            could_be_folds=not why_no_folds,
+            mean_is=_MEANS.get(data.transform or "", "mean") if doubling else "mean",
+            some_untested=len(answer.tested) < len(data.names),
+        )
+        study = Study(
+            evidence=answer.evidence,
+            terms=terms,
+            mean=mean[answer.tested],
+            columns=_columns(answer, unread),
+            group_means=_group_means(data, fitted, answer) if terms.among else {},
+        )
+        found = select(study, Least.of(min_fold, min_effect, terms), epsilon)
+        question = data_notes.about_the_question(
+            data, fitted, answer, trend, takes_log2=min_fold is not None
+        )
+        return replace(
+            among_all(found, answer.tested, len(data.names)),
+            notes=(*_notes(data, fitted, answer, about_scale), *found.notes),
+            sentences=[question, *found.sentences],
+            plots=[*found.plots[:2], samples, *found.plots[2:]],
+            details={**found.details, **details},
+        )
+
+    names = [question.name for question in questions]
+    return dict(zip(names, context.map(selection, fitted.answers), strict=True))
 
 
-def _notes(data: Measurements, fitted: Fitted) -> list[str]:
+def _require_a_change(terms: Terms, option: str) -> None:
+    if terms.among:
+        raise InputError(
+            f"{option} needs one change to measure, and {terms.among} have many. Say which, as in "
+            f'--contrast "{terms.example}". Without {option}, the list is of the variables that '
+            "differ among them at all."
+        )
+
+
+def _notes(data: Measurements, fitted: Fitted, answer: Answer, about_scale: list[str]) -> list[str]:
     return [
-        *data_notes.about_one_group(data, fitted.evidence.one_group),
-        *data_notes.about_mostly_absent(data, fitted.absent),
-        *data_notes.about_untested(data, fitted.usable, fitted.tested),
+        *data_notes.about_one_group(data, answer),
+        *data_notes.about_mostly_absent(data, fitted, answer.question),
+        *data_notes.about_absent_groups(data, fitted, answer.question),
+        *data_notes.about_untested(data, fitted.usable, answer),
         # Raw values have many wild variables, and one cure for them all.
-        *(scale.about_raw_values(data) or data_notes.about_wild(data, fitted.wild)),
-        *data_notes.about_unequal_noise(fitted.noise_apart),
-        *data_notes.about_factors(data, fitted.factors, fitted.plain, fitted.evidence),
+        *(about_scale or data_notes.about_wild(data, fitted.wild)),
+        *data_notes.about_hidden_differences(fitted.design, answer.question),
+        *data_notes.about_unequal_noise(fitted, answer),
+        *data_notes.about_factors(data, fitted.factors, answer.plain, answer.evidence),
     ]
 
 
-def _study(data: Measurements, fitted: Fitted, terms: Terms) -> Study:
-    evidence, tested, absent = fitted.evidence, fitted.tested, fitted.absent
-    columns, only_one = {"t": evidence.estimate / evidence.se}, _unread_in_a_group(data)[tested]
-    only_one[evidence.compared.stop :] = True
-    if only_one.any():
-        columns["only_in"] = np.where(only_one, evidence.z > 0, np.nan)
+def _columns(answer: Answer, unread: Bools) -> dict[str, Floats]:
+    evidence, question = answer.evidence, answer.question
+    columns = {"F" if question.contrast is None else "t": answer.statistic}
+    if question.is_of_two:
+        only_one = (unread[question.groups[0]] != unread[question.groups[1]])[answer.tested]
+        only_one[evidence.compared.stop :] = True
+        if only_one.any():
+            columns["only_in"] = np.where(only_one, evidence.z > 0, np.nan)
+    return columns
+
+
+def _means(x: Floats, absent: Bools | None) -> Floats:
+    """Of the values that were measured; NaN where there are none."""
     if absent is None:
-        mean = data.x.mean(axis=0)
-    else:
-        mean = data.x.sum(axis=0, where=~absent) / np.maximum((~absent).sum(axis=0), 1)
-    return Study(evidence=evidence, terms=terms, mean=mean[tested], columns=columns)
+        return np.asarray(x.mean(axis=0))
+    counts = (~absent).sum(axis=0)
+    return np.asarray(x.sum(axis=0, where=~absent) / np.where(counts > 0, counts, np.nan))
 
 
-def _unread_in_a_group(data: Measurements) -> Bools:
-    """A count of zero is a measurement, so such a gene is tested like any other."""
-    if data.reads is None or not data.groups:
-        return np.zeros(len(data.names), bool)
-    totals = np.array([data.y, 1 - data.y]) @ data.reads.counts
-    unread: Bools = (totals == 0).any(axis=0)
+def _group_means(data: Measurements, fitted: Fitted, answer: Answer) -> dict[str, Floats]:
+    absent = fitted.absent
+    return {
+        label: _means(data.x[rows], None if absent is None else absent[rows])[answer.tested]
+        for label, rows in zip(data.labels, fitted.design.members > 0, strict=True)
+    }
+
+
+def _unread(data: Measurements, fitted: Fitted) -> Bools:
+    """For each group. A count of zero is a measurement, so such a gene is tested like any other."""
+    members = fitted.design.members
+    if data.reads is None:
+        return np.zeros((len(members), len(data.names)), bool)
+    unread: Bools = members @ data.reads.counts == 0
     return unread

@@ -6,6 +6,12 @@ _EACH_ALONE = "each on its own, use --method differential"
 
 GUIDE = Guide(
     flags={
+        "contrast": Flag(
+            'what to compare, in the groups\' labels, as in "b - a". Repeat it for several lists.',
+            "TEXT",
+            multiple=True,
+            needs_data=True,
+        ),
         "min_fold": Flag("hold those that change F-fold or more.", "F"),
         "factors": Flag("hidden factors to remove. [default: auto]", "auto|N", needs_data=True),
     },
@@ -13,6 +19,9 @@ GUIDE = Guide(
         "fncbridge select proteins.csv --response group --method differential",
         "fncbridge select counts.csv --transpose --response-file samples.csv \\\n"
         "    --response genotype --method differential --min-fold 2",
+        "fncbridge select counts.csv --transpose --response-file samples.csv \\\n"
+        "    --response strain:minute --method differential \\\n"
+        '    --contrast "(mut:30 - mut:0) - (wt:30 - wt:0)"',
         "fncbridge screen limma_table.csv --method differential",
         "fncbridge screen deseq2_results.csv --method differential --min-fold 2",
     ],
@@ -33,6 +42,8 @@ GUIDE = Guide(
         "as much.",
         "BH q": "Benjamini and Hochberg's adjusted p-value. Of the variables with q at most 0.05, "
         "about 5% are expected not to differ at all.",
+        "Contrast": "A comparison of the groups' means, such as one minus another, or the "
+        "difference between two such changes.",
         "Hidden factor": "Something unrecorded that moves many variables at once, such as a batch.",
         "Inclusion": "The probability that a variable is a signal, given the model.",
     },

@@ -1,14 +1,16 @@
 """The plots that a user of DESeq2 or limma looks for."""
 
+from textwrap import shorten
+
 import numpy as np
 from scipy.special import ndtr
 
 from fncbridge.contracts import Floats, Measurements, Plot
 from fncbridge_differential.evidence import Evidence
-from fncbridge_differential.slopes import column_blocks
+from fncbridge_differential.projections import column_blocks
 from fncbridge_differential.terms import Least, Terms
 
-_BINS, _FARTHEST_SHOWN, _MOST_VARIABLE = 80, 15, 500
+_BINS, _FARTHEST_SHOWN, _MOST_VARIABLE, _LONGEST = 80, 15, 500, 50
 
 
 def of_the_variables(
@@ -16,6 +18,8 @@ def of_the_variables(
 ) -> list[Plot]:
     """Any volcano and MA plot come first."""
     change = "log2_fold_change" if terms.doubling else "estimate"
+    if terms.among:
+        return [*_of_the_ranges(terms), _against_the_nulls(evidence)]
     if change not in columns:
         return [_against_the_nulls(evidence)]
     marks = {change: least.size / (terms.doubling or 1.0)} if least else {}
@@ -45,7 +49,31 @@ def of_the_variables(
     return plots if least else [*plots, _against_the_nulls(evidence)]
 
 
+def _of_the_ranges(terms: Terms) -> list[Plot]:
+    label = f"highest group mean minus lowest{' (log2)' if terms.doubling else ''}"
+    return [
+        Plot(
+            "Differences and their evidence",
+            "pvalue_textbook",
+            "range",
+            x_label=label,
+            caption="How far apart each variable's group means lie, against the p-value of its F.",
+        ),
+        Plot(
+            "Differences by mean level",
+            "range",
+            "mean",
+            x_label=terms.mean_is,
+            y_label=label,
+            caption="Noise alone spreads the group means too, so even with no difference the "
+            "cloud lies above zero.",
+        ),
+    ]
+
+
 def _change_label(terms: Terms) -> str:
+    if terms.contrast:
+        return f"{'log2 FC, ' if terms.doubling else ''}{shorten(terms.contrast.name, _LONGEST)}"
     if terms.quantity:
         return f"change for each unit of {terms.quantity}"
     if terms.groups and terms.doubling:
@@ -63,8 +91,8 @@ def of_the_samples(data: Measurements, x: Floats) -> Plot:
     vectors, values, _ = np.linalg.svd(centred, full_matrices=False)
     scores, shares = vectors[:, :2] * values[:2], values**2 / (values**2).sum()
     scores *= np.where((data.y - data.y.mean()) @ scores < 0, -1, 1)  # either sign would do
-    if data.groups:
-        groups = [data.groups[int(value)] for value in data.y]
+    if labels := data.labels or data.groups:
+        groups = [labels[int(value)] for value in data.y]
     else:
         middle = np.median(np.unique(data.y))
         groups = [f"{'high' if value > middle else 'low'} {data.response}" for value in data.y]

@@ -15,12 +15,12 @@ _IN_OTHER_UNITS = "For a least change in the values' own units, give --min-effec
 
 def doubling(data: Measurements) -> float | None:
     """The difference that a twofold change makes, if a transform settles it."""
-    return _DOUBLING.get(data.transform or "") if data.groups else None
+    return _DOUBLING.get(data.transform or "") if data.groups or data.labels else None
 
 
 def why_no_folds(data: Measurements) -> str:
     """The cause and the cure, if differences cannot be read as logarithms of fold changes."""
-    if not data.groups:
+    if not (data.groups or data.labels):
         return (
             f"{data.response!r} is a quantity, so each estimate is a slope. Give the least change "
             "for each unit of it with --min-effect."

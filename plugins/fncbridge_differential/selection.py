@@ -18,7 +18,7 @@ from fncbridge_differential import lists, plots, wording
 from fncbridge_differential.evidence import Evidence
 from fncbridge_differential.terms import Least, Terms
 
-_SPARE = ("95% interval", "t", "z", "|z|", "p", "inclusion", "est. FNP", "mean", "position")
+_SPARE = ("95% interval", "t", "F", "z", "|z|", "p", "inclusion", "est. FNP", "mean", "position")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,6 +29,8 @@ class Study:
     terms: Terms
     mean: Floats | None
     columns: dict[str, Floats] = field(default_factory=dict)
+    group_means: dict[str, Floats] = field(default_factory=dict)
+    """By label, where no one change stands for them."""
 
 
 def select(study: Study, least: Least | None, epsilon: float) -> Selection:
@@ -75,8 +77,9 @@ def select(study: Study, least: Least | None, epsilon: float) -> Selection:
             unit=terms.unit,
             tally=wording.tally(evidence),
             probability="inclusion",
-            columns=_printed(terms, columns, evidence.signed),
-            spare=_SPARE,
+            columns=_printed(study, columns),
+            spare=(*_SPARE, *(f"mean {label}" for label in reversed(study.group_means))),
+            noun="contrast" if terms.contrast else "response",
         ),
     )
 
@@ -111,6 +114,9 @@ def _columns(study: Study, chances: Floats) -> dict[str, Floats]:
             columns["log2_high"] = columns["ci_high"] / doubling
     if study.mean is not None:
         columns["mean"] = study.mean / (doubling or 1.0)
+    if means := {label: each / (doubling or 1.0) for label, each in study.group_means.items()}:
+        columns |= {f"mean_{label}": each for label, each in means.items()}
+        columns["range"] = np.fmax.reduce([*means.values()]) - np.fmin.reduce([*means.values()])
     return columns | {
         "z": evidence.z,
         "inclusion": chances,
@@ -121,15 +127,17 @@ def _columns(study: Study, chances: Floats) -> dict[str, Floats]:
     }
 
 
-def _printed(terms: Terms, columns: dict[str, Floats], signed: bool) -> list[Column]:
-    statistic = ("t", "t") if "t" in columns else ("z", "z" if signed else "|z|")
+def _printed(study: Study, columns: dict[str, Floats]) -> list[Column]:
+    terms, statistic = study.terms, next(name for name in ("t", "F", "z") if name in columns)
+    heading = "|z|" if statistic == "z" and not study.evidence.signed else statistic
+    means = [Column(f"mean_{label}", f"mean {label}") for label in study.group_means]
     low, high = ("log2_low", "log2_high") if "log2_low" in columns else ("ci_low", "ci_high")
     wanted = [
         Column("log2_fold_change", "log2 FC") if terms.doubling else Column("estimate", "estimate"),
         Column(low, "95% interval", up_to=high),
         Column("only_in", "only in", words=terms.groups or ()),
-        Column("mean", "mean"),
-        Column(*statistic, "statistic"),
+        *(means or [Column("mean", "mean")]),
+        Column(statistic, heading, "statistic"),
         Column("pvalue_textbook", "p", "p"),
         Column("qvalue", "BH q", "p"),
         Column("inclusion", "inclusion", "probability"),

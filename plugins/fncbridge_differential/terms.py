@@ -3,13 +3,20 @@
 from dataclasses import dataclass
 from math import log2
 
+from fncbridge_differential.contrasts import Contrast
+
 
 @dataclass(frozen=True, kw_only=True)
 class Terms:
     groups: tuple[str, str] | None = None
     """The controls and the case."""
     quantity: str | None = None
-    """The response, where the estimates are slopes. A table has neither this nor groups."""
+    """The response, where the estimates are slopes."""
+    contrast: Contrast | None = None
+    among: str = ""
+    """The groups, where it is asked whether they differ at all. A table has none of these four."""
+    example: str = ""
+    """A contrast of such groups, as it is typed."""
     doubling: float | None = None
     """The estimate of a twofold change, if that is known."""
     could_be_folds: bool = False
@@ -30,6 +37,8 @@ class Terms:
 
     @property
     def direction(self) -> str:
+        if self.contrast:
+            return self.contrast.direction
         if self.groups:
             return "in {1} against {0}".format(*self.groups)
         return f"as {self.quantity!r} rises" if self.quantity else "by the table's signs"
@@ -42,6 +51,10 @@ class Least:
     size: float
     """In the units of the estimates."""
     said: str
+
+    @property
+    def by(self) -> str:
+        return f"by {self.said.removeprefix('by ')}"
 
     @classmethod
     def of(cls, fold: float | None, effect: float | None, terms: Terms) -> "Least | None":

@@ -28,7 +28,7 @@ def lead(evidence: Evidence, terms: Terms, least: Least | None) -> tuple[str, di
         f"most {SHOWN}, and many more may differ a little. So the list is long, and has small "
         f"changes too. {_or_a_batch(terms)}"
     )
-    offer = {"min_fold": "2"} if terms.could_be_folds else {}
+    offer = {"min_fold": "2"} if terms.could_be_folds and not terms.among else {}
     return f"{said} {_how_to_ask_for_large(terms)}".strip(), offer
 
 
@@ -43,6 +43,8 @@ def _or_a_batch(terms: Terms) -> str:
 
 
 def _how_to_ask_for_large(terms: Terms) -> str:
+    if terms.among:
+        return f"For the large changes in one comparison, give {_least_option(terms)}."
     if terms.could_be_folds:
         logs = "" if terms.doubling else "if the values are log2, "
         return f"For the variables that change at least twofold, {logs}give --min-fold 2."
@@ -51,7 +53,20 @@ def _how_to_ask_for_large(terms: Terms) -> str:
     return ""
 
 
+def _least_option(terms: Terms) -> str:
+    option = "--min-fold" if terms.could_be_folds else "--min-effect"
+    return (
+        f'{option} with a contrast such as --contrast "{terms.example}"' if terms.among else option
+    )
+
+
 def question(terms: Terms, least: Least | None) -> str:
+    if terms.among:
+        return f"differ among {terms.among}"
+    if terms.contrast:
+        return terms.contrast.question.replace(
+            "differ", f"differ {least.by}" if least else "differ", 1
+        )
     if terms.groups:
         where = " between {} and {}".format(*terms.groups)
     else:
@@ -65,6 +80,8 @@ def signals(evidence: Evidence, terms: Terms, least: Least | None) -> str:
     if least is None:
         size = 3 * evidence.mixture.spread
         said = f"the variables that differ by about {size:.0f} standard errors or more"
+        if terms.among:
+            said = f"the variables that differ clearly enough for a z of about {size:.0f} or more"
     elif evidence.anything_differs:
         said = f"the variables that change {least.said}"
     else:
@@ -149,7 +166,7 @@ def _why_no_list(evidence: Evidence, terms: Terms) -> str:
     )
     if not terms.has_errors:
         return said
-    option = "--min-fold" if terms.could_be_folds else "--min-effect"
+    option = _least_option(terms)
     return f"{said} {option} lists the variables in which a large change cannot be ruled out."
 
 

@@ -97,8 +97,7 @@ def test_the_case_sets_the_sign_and_goes_against_all_the_others():
     usual, turned = select(x, groups), select(x, groups, case="control")
     assert turned.z == pytest.approx(-usual.z)
     three = groups.mask(groups.index < 4, groups + " early")
-    with pytest.raises(fncbridge.InputError, match="Give --case"):
-        select(x, three)
+    assert "F" in select(x, three).to_frame()
     assert select(x, three, case="treated").z == pytest.approx(select(x, three == "treated").z)
 
 

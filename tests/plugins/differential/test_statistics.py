@@ -8,10 +8,19 @@ from scipy import stats
 
 from fncbridge_differential.chance import leeway
 from fncbridge_differential.comparison import compare
+from fncbridge_differential.design import Design
 from fncbridge_differential.factors import factor_count, find_factors
 from fncbridge_differential.large_changes import chances_of_large, upper_tails
 from fncbridge_differential.moderation import moderate
-from fncbridge_differential.slopes import basis_of, fit_slopes
+from fncbridge_differential.projections import basis_of
+from fncbridge_differential.questions import Question
+from fncbridge_differential.slopes import fit_slopes
+from fncbridge_differential.terms import Terms
+
+
+def slope_on(y, covariates=None):
+    basis = basis_of(np.empty((len(y), 0)) if covariates is None else covariates)
+    return Design(terms=y[None], basis=basis, members=np.empty((0, len(y))))
 
 
 @given(st.integers(0, 1000), st.sampled_from([0.0, 0.2, 0.6]), st.booleans())
@@ -21,17 +30,18 @@ def test_each_variable_is_least_squares_in_its_own_samples(seed, share_missing, 
     covariates = np.column_stack([rng.normal(size=12), np.arange(12) < 3, np.arange(12) >= 3])
     x[rng.random(x.shape) < share_missing] = np.nan
     weights = rng.uniform(0.1, 10, x.shape) if weighted else np.ones(x.shape)
-    found = fit_slopes(x, y, basis_of(covariates), weights if weighted else None)
+    found = fit_slopes(x, slope_on(y, covariates), np.ones((1, 1)), weights if weighted else None)
+    (estimate,), (unscaled,) = found.estimate, found.unscaled
     for j, roots in enumerate(np.sqrt(weights.T)):
         seen, column = ~np.isnan(x[:, j]), x[:, j] * roots
         design = (np.column_stack([y, covariates]) * roots[:, None])[seen]
         rank = np.linalg.matrix_rank(design) if seen.any() else 0
         if rank == 0 or rank == np.linalg.matrix_rank(design[:, 1:]):
-            assert np.isnan(found.estimate[j])
+            assert np.isnan(estimate[j])
             continue
         inverse = np.linalg.pinv(design)
-        assert found.estimate[j] == pytest.approx(inverse[0] @ column[seen], rel=1e-5, abs=1e-8)
-        assert found.unscaled[j] == pytest.approx(inverse[0] @ inverse[0], rel=1e-5)
+        assert estimate[j] == pytest.approx(inverse[0] @ column[seen], rel=1e-5, abs=1e-8)
+        assert unscaled[j] == pytest.approx(inverse[0] @ inverse[0], rel=1e-5)
         assert found.dof[j] == seen.sum() - rank
         if found.dof[j]:
             left = column[seen] - design @ inverse @ column[seen]
@@ -50,9 +60,9 @@ def test_the_prior_of_the_variances_is_recovered():
 def test_a_trend_keeps_z_normal_at_every_mean():
     rng, means = np.random.default_rng(1), np.linspace(0, 10, 6000)
     x, y = means + np.exp(-means / 3) * rng.standard_normal((6, 6000)), np.arange(6) % 2.0
-    basis = basis_of(np.empty((6, 0)))
+    question = Question(contrast=np.ones(1), terms=Terms())
     for trend in (True, False):
-        found = compare(x, y, basis, trend)
+        (found,) = compare(x, slope_on(y), [question], trend).each
         z = stats.norm.ppf(stats.t.cdf(found.estimate / found.se, found.dof))
         spreads = z.reshape(3, -1).std(axis=1)
         assert (np.abs(spreads - 1).max() < 0.06) == trend
@@ -63,7 +73,7 @@ def test_a_factor_that_goes_with_the_groups_is_found_despite_signals():
     factor = rng.standard_normal(40) + 1.5 * y
     x = np.outer(factor, rng.standard_normal(3000)) + rng.standard_normal((40, 3000))
     x[:, :150] += 3 * y[:, None]
-    scores = find_factors(x, y, basis_of(np.empty((40, 0))), 1).scores[:, 0]
+    scores = find_factors(x, slope_on(y), 1).scores[:, 0]
     assert abs(stats.pearsonr(scores, factor).statistic) > 0.995
 
 
