@@ -21,23 +21,23 @@ from fncbridge.summaries.null_draws import GivenDraws, LinkedDraws, null_rows, r
 from fncbridge.summaries.statistics import as_z
 
 
-class AgainstNoise(FromStatistics):
-    @staticmethod
-    def refuse(method: Part[Selector], run: Screening) -> None:
-        if run.method_options:
-            raise InputError("With statistics alone, FNC-Reg has only the options of its parts.")
-        with_ld = _pointer(Summary, "--method {} and --ld")
-        with_estimates = _pointer(Estimates, "--method {} and a table that has estimates")
-        for name, ways in ("min_effect", [with_ld, with_estimates]), ("prior_weights", [with_ld]):
-            if vars(run)[name] is not None:
-                needs = ", or ".join(filter(None, ways)) or "another method"
-                raise InputError(f"With statistics alone, {name} needs {needs}.")
-        own_calibrator = run.calibrator != Screening.calibrator
-        if (run.null is not None) + (run.ld is not None) + own_calibrator > 1:
-            raise InputError(
-                "Give null draws or a calibrator, not both; --ld takes the place of either."
-            )
+def refuse_what_fnc_lacks(run: Screening) -> None:
+    if run.method_options:
+        raise InputError("With statistics alone, FNC-Reg has only the options of its parts.")
+    with_ld = _pointer(Summary, "--method {} and --ld")
+    with_estimates = _pointer(Estimates, "--method {} and a table that has estimates")
+    for name, ways in ("min_effect", [with_ld, with_estimates]), ("prior_weights", [with_ld]):
+        if vars(run)[name] is not None:
+            needs = ", or ".join(filter(None, ways)) or "another method"
+            raise InputError(f"With statistics alone, {name} needs {needs}.")
+    own_calibrator = run.calibrator != Screening.calibrator
+    if (run.null is not None) + (run.ld is not None) + own_calibrator > 1:
+        raise InputError(
+            "Give null draws or a calibrator, not both; --ld takes the place of either."
+        )
 
+
+class AgainstNoise(FromStatistics):
     @staticmethod
     def needs_signs(run: Screening) -> bool:
         return run.sided != "two"

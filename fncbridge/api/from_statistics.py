@@ -24,7 +24,6 @@ class FromStatistics(Posed):
     @staticmethod
     def refuse(method: Part[Selector], run: Screening) -> None:
         """The options that have no meaning here. It is called before any file is read."""
-        raise NotImplementedError
 
     @staticmethod
     def needs_signs(run: Screening) -> bool:

@@ -4,7 +4,7 @@ import os
 from dataclasses import replace
 from typing import Any
 
-from fncbridge.api.against_noise import AgainstNoise
+from fncbridge.api.against_noise import AgainstNoise, refuse_what_fnc_lacks
 from fncbridge.api.fine_mapping import FineMapping
 from fncbridge.api.from_statistics import FromStatistics
 from fncbridge.api.path import only_one, records_of
@@ -55,11 +55,14 @@ def pose(statistics: Any, run: Screening) -> FromStatistics:
     """Raises all that a run would about the options, the table and the panel, and fits nothing."""
     if isinstance(run.null, os.PathLike):
         run = replace(run, null=os.fspath(run.null))
-    needs, chosen = traits_of(run.method).needs, run.chosen()
-    way = next((way for kind, way in _WAYS.items() if kind in needs), None)
-    if way is not AgainstNoise and run.calibrator == Screening.calibrator:
+    chosen = run.chosen()
+    if BareStatistics in traits_of(run.method).needs:
+        refuse_what_fnc_lacks(run)  # or making it would give advice that is meant for data
+    elif run.calibrator == Screening.calibrator:
         del chosen["calibrator"]
     method = make_method(run.method, run.method_options, chosen)
+    # If its factory is a function, only the method itself can say what it needs.
+    way = next((way for kind, way in _WAYS.items() if kind in method.traits.needs), None)
     if way is None:
         able = " or ".join(filter(None, map(methods_needing, (Summary, Estimates))))
         raise InputError(

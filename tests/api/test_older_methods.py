@@ -1,0 +1,60 @@
+"""Methods that have a function for each kind of input, in every door."""
+
+import numpy as np
+import pytest
+
+import fncbridge
+from fncbridge.contracts import Selection
+
+Z = np.array([0.1, -4, 0.3, 2, 1, -0.5])
+PANEL = {"ld": np.eye(6), "ld_samples": 500, "n": 500}
+X = np.random.default_rng(0).normal(size=(30, 6))
+Y = X[:, 1] + X[:, 3]
+
+
+def answer(said):
+    return Selection([1, 3], columns={"inclusion": np.abs(Z) / 4}, sentences=[said])
+
+
+class OnZ:
+    def select_statistics(self, z, signed, context):
+        return answer("From z alone.")
+
+
+class OnData:
+    def select(self, problem, context):
+        return answer("From a regression.")
+
+
+class EachAlone(OnData):
+    def select_marginal(self, data, context):
+        return answer("From measurements.")
+
+
+class OnPanel(OnData):
+    def __init__(self, calibrator="gaussian", draws=1000):
+        self.draws = draws
+
+    def select_summary(self, summary, context):
+        return answer(f"From a panel, with {self.draws} draws.")
+
+
+@pytest.mark.parametrize(
+    ("made", "options", "said"), [(OnZ, {}, "z alone"), (OnPanel, PANEL, "a panel")]
+)
+def test_screen_takes_a_method_that_a_function_makes(plug, made, options, said):
+    plug(selectors={"made": lambda: made()})
+    assert f"From {said}" in str(fncbridge.screen(Z, method="made", **options))
+
+
+@pytest.mark.parametrize(
+    ("options", "said"),
+    [
+        ({"min_effect": 1, "epsilon": 0.001}, "min_effect needs --method"),
+        ({"method_options": {"sigma": 1, "nonsense": 2}}, "only the options of its parts"),
+        ({"calibrator": "nonsense", "ld": np.eye(6)}, "not both"),
+    ],
+)
+def test_screen_names_what_is_out_of_place_before_any_fault_in_it(options, said):
+    with pytest.raises(fncbridge.InputError, match=said):
+        fncbridge.screen(Z, **options)
