@@ -21,6 +21,7 @@ from fncbridge.settings import (
     Settings,
     Sided,
     StatisticKind,
+    check_draws,
     option,
     prior_weights_option,
 )
@@ -216,12 +217,16 @@ class Screening(Request):
     draws: Any = option(
         None,
         "The number of null draws: by default 1,000, or all the rows of `null`.",
+        check_draws,
         flag={"type": int, "help": f"{HELP['draws']} [default: {Settings.draws}]"},
     )
 
     def chosen(self) -> dict[str, Any]:
         """The settings that the method must be able to take."""
-        return {name: value for name, value in self.changed().items() if value is not None}
+        chosen = self.changed()
+        if self.draws is None:
+            del chosen["draws"]
+        return chosen
 
     @property
     def spelled_out(self) -> frozenset[str]:

@@ -59,6 +59,8 @@ class Checked:
 
 
 _NAME = {"metavar": "NAME"}
+# With fewer than 20, the global p-value could not fall below 0.05.
+check_draws = partial(whole, least=20)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -75,8 +77,7 @@ class Settings(Checked):
     alpha: float | None = option(
         None, "The chance of counting too many signals; by default 1/sqrt(log p).", share, flag={}
     )
-    # With fewer than 20, the global p-value could not fall below 0.05.
-    draws: int = option(1000, "The number of null draws.", partial(whole, least=20), flag={})
+    draws: int = option(1000, "The number of null draws.", check_draws, flag={})
     guard: bool = option(
         True, "Keep all that Holm's procedure rejects, unlike the paper's rule.", flag={}
     )

@@ -58,3 +58,16 @@ def test_screen_takes_a_method_that_a_function_makes(plug, made, options, said):
 def test_screen_names_what_is_out_of_place_before_any_fault_in_it(options, said):
     with pytest.raises(fncbridge.InputError, match=said):
         fncbridge.screen(Z, **options)
+
+
+@pytest.mark.parametrize("draws", ["100", 5])
+def test_screen_checks_the_number_of_draws_for_every_method(plug, draws):
+    plug(selectors={"panel": OnPanel})
+    for options in {"null": np.tile(Z, (200, 1))}, {"method": "panel", **PANEL}:
+        with pytest.raises(fncbridge.InputError, match="whole number of at least 20"):
+            fncbridge.screen(Z, draws=draws, **options)
+
+
+def test_screen_does_not_pass_over_a_guard_of_none():
+    with pytest.raises(fncbridge.InputError, match="must be true or false"):
+        fncbridge.screen(Z, guard=None)
