@@ -64,7 +64,7 @@ def needs_of(method: object) -> tuple[type, ...]:
     """What a method or its class can work from, whether or not it says so."""
     if declared := _declared(method):
         return declared
-    found = [kind for name, kind in _FUNCTIONS.items() if hasattr(method, name)]
+    found = [kind for name, kind in _FUNCTIONS.items() if getattr(method, name, None)]
     return tuple(dict.fromkeys(found)) or (Problem,)
 
 
@@ -72,7 +72,8 @@ def _declared(method: object) -> tuple[type, ...]:
     """An older method may have an attribute of that name for purposes of its own."""
     needs = getattr(method, "needs", ())
     listed = needs if isinstance(needs, tuple | list) else [needs]
-    return tuple(each for each in listed if isinstance(each, type))
+    kinds = (each for each in listed if isinstance(each, type))
+    return tuple(kind for kind in kinds if kind.__module__.startswith("fncbridge."))
 
 
 def asked(method: Any, given: object, context: Context) -> object:

@@ -71,3 +71,12 @@ def test_screen_checks_the_number_of_draws_for_every_method(plug, draws):
 def test_screen_does_not_pass_over_a_guard_of_none():
     with pytest.raises(fncbridge.InputError, match="must be true or false"):
         fncbridge.screen(Z, guard=None)
+
+
+@pytest.mark.parametrize(
+    ("attributes", "said"),
+    [({"select_marginal": None}, "a regression"), ({"needs": (np.ndarray,)}, "measurements")],
+)
+def test_attributes_that_an_older_method_has_for_its_own_ends(attributes, said):
+    method = type("Mine", (EachAlone,), attributes)()
+    assert f"From {said}" in str(fncbridge.select(X, Y, method=method))
