@@ -10,9 +10,9 @@ from fncbridge.clikit.flags import flags
 from fncbridge.clikit.typed import typed_values
 from fncbridge.errors import InputError
 from fncbridge.registry import PARTS, Kind, find, methods_taking, route
-from fncbridge.runs import Request, options_of
+from fncbridge.runs import Request, Screening, options_of
 from fncbridge.runtime.options import defaults, keyword, parse_pairs, share
-from fncbridge.settings import HELP, Settings
+from fncbridge.settings import DEFAULT_METHOD, HELP, Settings
 
 Described = TypeVar("Described", bound=Request)
 
@@ -54,7 +54,10 @@ def described(
         )
     parts = {part: values[part] for part in PARTS if part in takes and part in values}
     keywords = {name: value for name, value in values.items() if name in offered}
-    keywords |= _routed(option, own, {**parts, "selector": method})
+    chosen: dict[Kind, str] = {**parts, "selector": method}
+    if kind is Screening:  # where FNC-Reg has only its parts' options, and any other only its own
+        chosen = parts if method == DEFAULT_METHOD else {"selector": method}
+    keywords |= _routed(option, own, chosen)
     typed = HELP.keys() & typed_values(click.get_current_context())
     if epsilons:
         keywords["epsilon"], typed = epsilons[0], typed | {"epsilon"}

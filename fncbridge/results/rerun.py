@@ -36,14 +36,14 @@ def call(settings: Mapping[str, Any], has_sets: bool, responses: list[str] | Non
 
 
 def _screen_call(settings: Mapping[str, Any]) -> str:
-    from fncbridge.summaries.null_draws import GivenDraws  # here, as `select` needs none of that
+    from fncbridge.summaries.null_draws import GivenDraws, LinkedDraws  # `select` needs neither
 
     data, options, usual = strict(settings["data"]), dict(settings), dict(_USUAL_TO_SCREEN)
     options["missing"] = data.get("missing", "error")
     if source := options.pop("n_per_marker", None):  # n is their median, which would replace them
         options["n"] = GIVEN if source == GIVEN else None
-    if "ld" in options:  # the panel took its place
-        options.pop("calibrator", None)
+    if options.get("calibrator") == LinkedDraws.__name__:
+        del options["calibrator"]
     if options.get("calibrator") == GivenDraws.__name__:
         del options["calibrator"]
         options["null"] = data.get("null_file") or GIVEN

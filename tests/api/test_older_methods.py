@@ -1,6 +1,7 @@
 """Methods that have a function for each kind of input, in every door."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import fncbridge
@@ -80,3 +81,19 @@ def test_screen_does_not_pass_over_a_guard_of_none():
 def test_attributes_that_an_older_method_has_for_its_own_ends(attributes, said):
     method = type("Mine", (EachAlone,), attributes)()
     assert f"From {said}" in str(fncbridge.select(X, Y, method=method))
+
+
+def test_a_method_with_a_calibrator_of_its_own_keeps_it_in_the_repeated_call(plug):
+    plug(selectors={"panel": OnPanel})
+    found = fncbridge.screen(Z, method="panel", calibrator="permutation", **PANEL)
+    assert "calibrator='permutation'" in found.presentation().command
+
+
+def test_the_command_hands_such_a_method_its_options(cli, plug, tmp_path):
+    plug(selectors={"panel": OnPanel})
+    names, table, panel = list("abcdef"), tmp_path / "z.csv", tmp_path / "ld.csv"
+    pd.DataFrame({"name": names, "z": Z}).to_csv(table, index=False)
+    pd.DataFrame(np.eye(6), names, names).to_csv(panel)
+    sizes = ["--n", 500, "--ld-samples", 500]
+    ran = cli("screen", table, "--method", "panel", "--ld", panel, *sizes, "-O", "draws=30")
+    assert "with 30 draws" in ran.out
