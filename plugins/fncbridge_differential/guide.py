@@ -45,6 +45,5 @@ GUIDE = Guide(
         "Contrast": "A comparison of the groups' means, such as one minus another, or the "
         "difference between two such changes.",
         "Hidden factor": "Something unrecorded that moves many variables at once, such as a batch.",
-        "Inclusion": "The probability that a variable is a signal, given the model.",
     },
 )

@@ -33,6 +33,5 @@ def fncbridge_guides() -> dict[str, Guide]:
             "separation": "use --method posterior",
             "memory": "use --method posterior",
         },
-        terms={"Inclusion": "The probability that a variable is a signal, given the model."},
     )
     return {"posterior": guide}

@@ -1,5 +1,7 @@
 """Methods that have a function for each kind of input, in every door."""
 
+import json
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -97,3 +99,22 @@ def test_the_command_hands_such_a_method_its_options(cli, plug, tmp_path):
     sizes = ["--n", 500, "--ld-samples", 500]
     ran = cli("screen", table, "--method", "panel", "--ld", panel, *sizes, "-O", "draws=30")
     assert "with 30 draws" in ran.out
+
+
+@pytest.mark.parametrize(
+    ("method", "each_alone"), [(OnData, False), (EachAlone, True), (OnZ, True), (OnPanel, False)]
+)
+def test_a_report_explains_signal_and_inclusion_without_a_guide(plug, tmp_path, method, each_alone):
+    plug(selectors={"mine": method})
+    if method in (OnData, EachAlone):
+        found = fncbridge.select(X, Y, method="mine")
+    else:
+        found = fncbridge.screen(Z, method="mine", **PANEL if method is OnPanel else {})
+    found.save(file := tmp_path / "result.json")
+    document = json.loads(file.read_text())
+    del document["state"]["locus"]  # as in the oldest files
+    file.write_text(json.dumps(document))
+    for each in found, fncbridge.load_result(file):
+        terms = each.presentation().terms
+        assert ("on its own" in terms.get("Signal", "")) == each_alone
+        assert terms["Inclusion"].startswith("The probability that a variable is a signal")

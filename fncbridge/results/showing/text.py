@@ -63,9 +63,15 @@ def summary(result: Listing, record: Record) -> str:
 
 def terms(result: Listing) -> dict[str, str]:
     """The meanings of words that depend on the method, or on what it was given."""
-    settings, own = result.settings, {}
-    if settings.get("backend") == "marginal" or (result.n is None and not result._record.locus):
+    settings, record, own = result.settings, result._record, {}
+    if record.fit:
+        each_alone = result.n is None
+    else:  # only a regression tests the association, and only fine-mapping has a panel
+        each_alone = record.association_pvalue is None and "ld" not in settings
+    if each_alone or settings.get("backend") == "marginal":
         own["Signal"] = "A variable that truly goes with the response, taken on its own."
+    if column := record.found.account.probability:
+        own[column.capitalize()] = "The probability that a variable is a signal, given the model."
     return own | dict(guides().get(settings.get("method", ""), Guide()).terms)
 
 
