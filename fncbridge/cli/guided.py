@@ -2,6 +2,7 @@
 
 import inspect
 import textwrap
+from collections.abc import Callable
 from typing import Any
 
 import click
@@ -20,6 +21,17 @@ class GuidedCommand(AdvisingCommand):
 
     _offered: list[_Offered]
     _own_params: list[click.Parameter]
+
+    def __init__(self, *, callback: Callable[..., Any], **rest: Any) -> None:
+        """The callback gets the methods' flags that were given apart from its own, as `flagged`."""
+
+        def apart(**values: Any) -> Any:
+            added = (str(each.name) for each in self.params if each not in self._own_params)
+            flags = {name: values.pop(name) for name in added if name in values}
+            flagged = {k: value for k, value in flags.items() if value not in (None, (), False)}
+            return callback(**values, flagged=flagged)
+
+        super().__init__(callback=apart, **rest)
 
     @property
     def params(self) -> list[click.Parameter]:

@@ -9,7 +9,7 @@ from fncbridge.clikit.bundles import Decorator, list_option, stacked
 from fncbridge.clikit.flags import flags
 from fncbridge.clikit.typed import typed_values
 from fncbridge.errors import InputError
-from fncbridge.registry import PARTS, Kind, find, methods_taking, route
+from fncbridge.registry import PARTS, Kind, find, guides, methods_taking, registry, route
 from fncbridge.runs import Request, Screening, options_of
 from fncbridge.runtime.options import defaults, keyword, parse_pairs, share
 from fncbridge.settings import DEFAULT_METHOD, HELP, Settings
@@ -37,31 +37,39 @@ def checked(epsilons: Sequence[float] | None) -> list[float]:
 
 
 def described(
-    kind: type[Described], epsilons: Sequence[float], option: Sequence[str], **values: Any
+    kind: type[Described],
+    epsilons: Sequence[float],
+    option: Sequence[str],
+    flagged: Mapping[str, Any],
+    **values: Any,
 ) -> Described:
-    """`option` has the -O pairs. The `values` that no run has are from a method's own flags."""
-    method, offered = values["method"], options_of(kind)
+    """`option` has the -O pairs, and `flagged` the values of the methods' own flags."""
+    method = values["method"]
     takes = defaults(find("selector", method).factory)
-    own = {
-        k: value
-        for k, value in values.items()
-        if k not in offered and value not in (None, (), False)
-    }
-    for name in own.keys() - takes.keys():
-        raise InputError(
-            f"--{name.replace('_', '-')} does not apply to the method {method!r}. Leave it out, or "
-            f"give --method {' or '.join(methods_taking(name))}."
-        )
+    for name in flagged:
+        _require_flag(name, method)
     parts = {part: values[part] for part in PARTS if part in takes and part in values}
-    keywords = {name: value for name, value in values.items() if name in offered}
     chosen: dict[Kind, str] = {**parts, "selector": method}
     if kind is Screening:  # where FNC-Reg has only its parts' options, and any other only its own
         chosen = parts if method == DEFAULT_METHOD else {"selector": method}
-    keywords |= _routed(option, own, chosen)
+    keywords = values | _routed(option, flagged, chosen)
     typed = HELP.keys() & typed_values(click.get_current_context())
     if epsilons:
         keywords["epsilon"], typed = epsilons[0], typed | {"epsilon"}
     return kind(**keywords, typed=frozenset(typed))
+
+
+def _require_flag(name: str, method: str) -> None:
+    owners = [owner for owner, guide in guides().items() if name in guide.flags]
+    installed = registry().offers("selector")
+    able = [each for each in installed if each in (*owners, *methods_taking(name))]
+    if method not in able:
+        absent = f"install the method {owners[0]}"
+        cure = f"give --method {' or '.join(able)}" if able else absent
+        raise InputError(
+            f"--{name.replace('_', '-')} does not apply to the method {method!r}. Leave it out, or "
+            f"{cure}."
+        )
 
 
 def _routed(

@@ -1,0 +1,31 @@
+"""No guide, however it is written, harms the commands or misleads their users."""
+
+import pytest
+
+from fncbridge import Flag, Guide
+from fncbridge.contracts import Estimates, Problem, Selection
+
+
+class Echo:
+    needs = (Problem, Estimates)
+
+    def __init__(self, **options):
+        self.options = options
+
+    def select(self, problem, context):
+        return Selection([0], sentences=[f"It was given {self.options}."])
+
+
+@pytest.fixture
+def commands(small_csv, tmp_path):
+    (table := tmp_path / "z.csv").write_text("name,z\na,5\nb,0\nc,-1\nd,1\ne,0.3\n")
+    return ["select", small_csv, "--response", "y"], ["screen", table]
+
+
+@pytest.mark.parametrize("name", ["kind", "source", "named", "columns", "progress"])
+def test_a_flag_may_share_its_name_with_anything_inside_a_command(cli, plug, commands, name):
+    plug(selectors={"echo": Echo}, guides={"echo": Guide(flags={name: Flag("any.", "WORD")})})
+    for command in commands:
+        assert "It was given {}." in cli(*command, "--method", "echo").out
+        assert f"{{'{name}': 'w'}}" in cli(*command, "--method", "echo", f"--{name}", "w").out
+        cli(*command, f"--{name}", "w").refused("does not apply", "echo.")
