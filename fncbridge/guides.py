@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, get_args
 
 Trouble = Literal[
     "few samples",
@@ -50,3 +50,21 @@ class Guide:
     """
     terms: Mapping[str, str] = field(default_factory=dict)
     """The meanings of its own words. A report of its result explains those that it uses."""
+
+    def __post_init__(self) -> None:
+        """Every run reads every guide, so a faulty one must not get that far."""
+        if not _maps_text_to(Flag, self.flags) or not all(map(str.isidentifier, self.flags)):
+            raise TypeError("A guide's flags must map names such as max_depth to a Flag each.")
+        listed = isinstance(self.examples, list | tuple)
+        if not listed or not all(isinstance(each, str) for each in self.examples):
+            raise TypeError("A guide's examples must be a list of commands.")
+        if not _maps_text_to(str, self.advice) or set(self.advice) - set(get_args(Trouble)):
+            raise TypeError(f"A guide's advice must map some of {get_args(Trouble)} to text.")
+        if not _maps_text_to(str, self.terms):
+            raise TypeError("A guide's terms must map words to their meanings.")
+
+
+def _maps_text_to(kind: type, given: object) -> bool:
+    return isinstance(given, Mapping) and all(
+        isinstance(key, str) and isinstance(value, kind) for key, value in given.items()
+    )

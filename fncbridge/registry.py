@@ -320,9 +320,10 @@ class Advice(NamedTuple):
 
 
 def advice_for(trouble: Trouble) -> Advice:
-    """From the first method that has some; else empty."""
+    """From the first method that has some and is installed; else empty."""
     found = (Advice(name, guide.advice.get(trouble, "")) for name, guide in guides().items())
-    return next((advice for advice in found if advice.clause), Advice(None, ""))
+    installed = registry().offers("selector")
+    return next((a for a in found if a.clause and a.method in installed), Advice(None, ""))
 
 
 def find(kind: Kind, name: str) -> Offer:
