@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from fncbridge.api.path import Posed
-from fncbridge.contracts import Context, Floats, Ints, Measurements, Selection, Selector
+from fncbridge.contracts import Context, Floats, Ints, Measurements, Problem, Selection, Selector
 from fncbridge.data.variable_sets import MatchedSets
+from fncbridge.errors import InputError
 from fncbridge.fnc.association import association_pvalue
 from fncbridge.fnc.faint import faint_details
 from fncbridge.preparing.copies import by_column
@@ -38,6 +39,11 @@ class Samples:
     def posed_for(self, method: Part[Selector]) -> "FromSamples":
         if Measurements in method.traits.needs:
             return OneByOne(self, method.name, method.traits)
+        if Problem not in method.traits.needs:
+            raise InputError(
+                f"The method {method.name!r} works from a table of results, and not from the data. "
+                "Use it with `screen`, or choose another method."
+            )
         method.require_family(self.regression.given.family)
         self.regression.draft.family.require_options(method.options)
         return self.regression

@@ -12,7 +12,7 @@ class Selector(Protocol):
 
     Its attribute `needs` lists what it can work from, by default `(Problem,)`. `select` gives it
     `Measurements` if they are listed, and otherwise a `Problem`. `screen` gives it `Estimates` if
-    they are listed, and otherwise a `Summary`.
+    they are listed, and otherwise a `Summary`. It is never given a kind that it does not list.
 
     One that has no lists at other epsilons may say so at once, with `has_epsilon = False`.
     """

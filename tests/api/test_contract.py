@@ -191,3 +191,10 @@ print(FNCSelector(knob=7), "knob: Turns nothing." in fncbridge.select.__doc__)
 def test_an_unknown_keyword_names_the_function():
     with pytest.raises(TypeError, match=r"screen\(\) got an unexpected keyword argument 'backend'"):
         fncbridge.screen([1, 2, 3, 4, 5], backend="native")
+
+
+def test_a_method_is_never_given_what_it_does_not_list():
+    method = type("OfTables", (Spread,), {"needs": (Estimates,)})()
+    x = np.random.default_rng(0).normal(size=(30, 6))
+    with pytest.raises(fncbridge.InputError, match="Use it with `screen`"):
+        fncbridge.select(x, x[:, 0] + x[:, 1], method=method)
