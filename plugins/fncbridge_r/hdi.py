@@ -42,15 +42,7 @@ class Hdi:
         return session.unavailable("hdi")
 
     def prepare(self, x: Floats, context: Context) -> "PreparedHdi":
-        cores = before_long_run(x, context.jobs)
-        prepared = session.call(
-            "hdi_prepare",
-            x=x,
-            seed=session.r_seed(context.seed),
-            cores=cores,
-            **{"do.ZnZ": self.do_ZnZ},
-        )
-        return PreparedHdi(self, x, prepared, cores)
+        return PreparedHdi(self, x, *self._start("hdi_prepare", x, context))
 
     def prepare_binomial(self, problem: Problem, context: Context) -> "PreparedHdi":
         if self.sigma is not None or (problem.covariates is not None and problem.covariates.size):
@@ -58,19 +50,17 @@ class Hdi:
                 "hdi's logistic fit takes neither covariates nor sigma. Leave them out, or use the "
                 "native backend for covariates."
             )
-        cores = before_long_run(problem.x, context.jobs)
-        prepared = session.call(
-            "hdi_prepare_binomial",
-            x=problem.x,
-            y=problem.y,
-            seed=session.r_seed(context.seed),
-            cores=cores,
-            family="binomial",
-            betainit=f"{self.initial} lasso",
-            robust=self.robust,
-            **{"do.ZnZ": self.do_ZnZ},
-        )
-        return PreparedHdi(self, problem.x, prepared, cores, cases=problem.y)
+        fit = {"family": "binomial", "betainit": f"{self.initial} lasso", "robust": self.robust}
+        started = self._start("hdi_prepare_binomial", problem.x, context, y=problem.y, **fit)
+        return PreparedHdi(self, problem.x, *started, cases=problem.y)
+
+    def _start(
+        self, function: str, x: Floats, context: Context, **more: Any
+    ) -> tuple[session.Answer, int]:
+        """R's answer, and the cores that it was given."""
+        cores = before_long_run(x, context.jobs)
+        more |= {"seed": session.r_seed(context.seed), "cores": cores, "do.ZnZ": self.do_ZnZ}
+        return session.call(function, x=x, **more), cores
 
 
 def before_long_run(x: Floats, jobs: int) -> int:
