@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#000000", "#CC79A7", "#E69F00", "#56B4E9")
 MARKERS = ("o", "s", "^", "D", "v", "P", "X")
+IMAGE_FORMATS = ("png", "svg", "pdf", "jpg", "jpeg")
 _PANEL_INCHES, _LEGEND_WIDTH = (6.0, 4.6), 76  # the latter in characters
 
 
@@ -44,7 +45,7 @@ def label(text: str, most: int = 28) -> str:
 def image_format(path: FilePath) -> str:
     """The format that a file name asks for, if it can be drawn here."""
     suffix = Path(path).suffix.lower().lstrip(".")
-    if suffix not in ("png", "svg", "pdf", "jpg", "jpeg"):
+    if suffix not in IMAGE_FORMATS:
         raise InputError(f"A plot's file name must end in .png, .svg, .pdf or .jpg: {str(path)!r}.")
     import_extra("matplotlib.figure", "plot", "Plotting")
     return suffix

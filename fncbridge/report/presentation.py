@@ -14,7 +14,7 @@ from string import Template
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from fncbridge.report.blocks import Block, Grid, as_html, as_text, escaped
-from fncbridge.report.figures import draw, image_format
+from fncbridge.report.figures import IMAGE_FORMATS, draw, image_format
 from fncbridge.report.serialising import csv_text, strict, versions
 from fncbridge.report.table_files import table_chunks
 from fncbridge.report.terms import terms_in
@@ -94,7 +94,7 @@ class Presentation:
             self._save(path, table_chunks((self.pieces or self.frame)(), suffix))
         elif suffix in ("html", "htm"):
             self.save_report(path)
-        elif suffix in ("png", "svg", "pdf", "jpg", "jpeg"):
+        elif suffix in IMAGE_FORMATS:
             self.save_plot(path)
         else:
             self.save_json(path)
