@@ -93,10 +93,12 @@ def running(
     scheduler: object = None,
 ) -> Iterator[Context]:
     """The context of one run. `jobs` of None or -1 means every core."""
-    from joblib import cpu_count
-
     seed = whole(seed, "seed", 0)
-    jobs = cpu_count() if jobs is None or jobs == -1 else whole(jobs, "jobs", 1)
+    if jobs is None or jobs == -1:
+        from joblib import cpu_count  # slow to load, but it knows a container's limits
+
+        jobs = cpu_count()
+    jobs = whole(jobs, "jobs", 1)
     with connect(scheduler) as cluster, single_threaded_blas():
         yield Context(seed, jobs, progress, cluster)
 
