@@ -8,7 +8,7 @@ import click
 from fncbridge.clikit.bundles import Decorator, bundled
 from fncbridge.errors import InputError
 from fncbridge.registry import PARTS, Kind, find, methods_taking, spoken
-from fncbridge.runtime.options import defaults
+from fncbridge.runtime.options import defaults, keyword
 from fncbridge.runtime.text import listing
 from fncbridge.settings import HELP
 
@@ -57,11 +57,24 @@ def _split(typed: Sequence[str]) -> list[str]:
     return list(dict.fromkeys(filter(None, names)))
 
 
+def _require_own_options(kind: Kind, typed: str) -> None:
+    """In the label that this becomes, an option would go to whichever part takes it."""
+    name, *options = typed.split(":")
+    own = defaults(find(kind, name).factory)
+    for spelling in (option.partition("=")[0] for option in options if "=" in option):
+        if keyword(spelling) not in own:
+            raise InputError(
+                f"The {spoken(kind)} {name!r} has no option {spelling!r}; it takes "
+                f"{listing(own, 99) or 'none'}. Write an option after the name of its own part, "
+                "or of its method in --methods."
+            )
+
+
 def _check(kind: Kind, chosen: Sequence[str], sets_its_own: Mapping[str, bool]) -> None:
     """`sets_its_own` has the label of each listed method that takes this kind of part."""
     flag = f"--{spoken(kind)}"
     for name in chosen or [""]:
-        find(kind, name.partition(":")[0])
+        _require_own_options(kind, name)
     if not sets_its_own:
         raise InputError(
             f"{flag} applies to none of these methods. Leave it out, or add one of "

@@ -50,6 +50,8 @@ def test_the_flags_are_short_for_labels(compare, flags, labels):
         ("--methods fnc:backend=native --backend marginal", ["twice", "fnc:backend=native"]),
         ("--methods fnc:s-estimator=mr --s-estimator adaptive", ["twice"]),
         ("--calibrator nonesuch", ["Unknown calibrator 'nonesuch'"]),
+        ("--backend marginal:s=2 --s-estimator fixed", ["no option 's'; it takes none"]),
+        ("--s-estimator fixed:s=2:robust=true", ["no option 'robust'; it takes 's'"]),
         ("--backend ,", ["Unknown backend ''"]),
     ],
 )
