@@ -1,13 +1,15 @@
 """`check_plugin`: what every part should get right, tried on invented data."""
 
 import inspect
+import re
 import tempfile
+import traceback
 import warnings
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any, cast
+from typing import Any, cast, get_args
 
 import numpy as np
 
@@ -15,12 +17,15 @@ import fncbridge
 from fncbridge import contracts
 from fncbridge.contracts import Context, Floats, NullModel
 from fncbridge.errors import FncError, FncWarning, InputError, UnavailableError, describe
+from fncbridge.guides import Guide, Trouble
 from fncbridge.registry import PARTS, Kind, Offer, Registry, Traits, registry, spoken
-from fncbridge.runtime.options import one_of, resolve
+from fncbridge.runtime.options import defaults, one_of, resolve
+from fncbridge.runtime.text import listing
 from fncbridge.settings import Options
 
-# Over ten signals, since a knockoff filter cannot select fewer.
-_N, _P, _SIGNALS, _DRAWS = 400, 100, np.arange(5, 100, 8), 100
+# Over ten signals, since a knockoff filter cannot select fewer. No two sizes are equal, so that
+# an array that is the wrong way round has the wrong shape.
+_N, _P, _SIGNALS, _DRAWS = 400, 100, np.arange(5, 100, 8), 120
 _X, _NOISE = np.hsplit(np.random.default_rng(0).standard_normal((_N, _P + 10)), [_P])
 _X, _NOISE = (_X - _X.mean(axis=0)) / _X.std(axis=0, ddof=1), (_NOISE - _NOISE.mean(axis=0)).T
 _Y = _X[:, _SIGNALS] @ (-1.0) ** np.arange(len(_SIGNALS)) + _NOISE[0]
@@ -45,11 +50,14 @@ def check_plugin(plugin: object, *, options: Options = None, skip: Collection[st
         AssertionError: With a line for each check that failed.
     """
     for name in skip:
-        one_of(name, "A check to skip", list(_CHECKS))
+        one_of(name, "A check to skip", [*_CHECKS, "hooks"])
+    hooked = _registered_alone(plugin)
     faults = []
+    if hooked and "hooks" not in skip:
+        faults += [f"- The plugin fails 'hooks': {fault}." for fault in _hooks(hooked)]
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", FncWarning)
-        for kind, name, part in _parts(plugin, options):
+        for kind, name, part in _parts(plugin, hooked, options):
             by_name = {"method": name, "method_options": options} if plugin == name else None
             found = _Trial(kind, part, by_name).faults(skip)
             faults += [f"- The {spoken(kind)} {name!r} fails {fault}" for fault in found]
@@ -57,13 +65,46 @@ def check_plugin(plugin: object, *, options: Options = None, skip: Collection[st
         raise AssertionError("\n".join(["These checks failed:", *faults]))
 
 
-def _parts(plugin: object, options: Options) -> list[tuple[Kind, str, Any]]:
+def _registered_alone(plugin: object) -> Registry | None:
+    """None unless it has hooks, even misspelt ones, which registering then names."""
+    if not any(
+        name.startswith("fncbridge_") and callable(getattr(plugin, name)) for name in dir(plugin)
+    ):
+        return None
+    (own := Registry()).register(plugin, str(getattr(plugin, "__name__", "given")))
+    return own
+
+
+def _hooks(own: Registry) -> Faults:
+    """What would be passed over once the plugin is installed."""
+    for kind in _MARKS:
+        for name, offer in own.offers(kind).items():
+            first = registry().offers(kind).get(name)
+            if first and first.package.startswith("fncbridge ") and first.factory != offer.factory:
+                yield f"fncbridge has its own {spoken(kind)} {name!r}; choose another name"
+    methods = registry().offers("selector") | own.offers("selector")
+    for name, offer in own.offers("guide").items():
+        if name not in methods:
+            yield f"it has a guide to {name!r}, but no method has that name"
+            continue
+        guide, options = cast(Guide, offer.factory), defaults(methods[name].factory)
+        for flag in guide.flags:
+            if flag not in options:
+                takes = listing(options, 99) or "none"
+                yield f"its flag {flag!r} is not an option of {name!r}, which takes {takes}"
+        for trouble in guide.advice:
+            if trouble not in get_args(Trouble):
+                yield f"its advice for {trouble!r} is for none of {listing(get_args(Trouble), 99)}"
+
+
+def _parts(
+    plugin: object, hooked: Registry | None, options: Options
+) -> list[tuple[Kind, str, Any]]:
     offers: list[Offer] = []
     if isinstance(plugin, str):
         offers = [found for kind in _MARKS if (found := registry().offers(kind).get(plugin))]
-    elif any(hasattr(plugin, f"fncbridge_{kind}s") for kind in _MARKS):
-        (own := Registry()).register(plugin, str(getattr(plugin, "__name__", "given")))
-        offers = [offer for kind in _MARKS for offer in own.offers(kind).values()]
+    elif hooked:
+        offers = [offer for kind in _MARKS for offer in hooked.offers(kind).values()]
     elif not inspect.ismodule(plugin) and (kind := _kind_of(plugin)):
         if not isinstance(plugin, type):
             if options:
@@ -71,7 +112,11 @@ def _parts(plugin: object, options: Options) -> list[tuple[Kind, str, Any]]:
             return [(kind, type(plugin).__name__, plugin)]
         offers = [Offer(kind, plugin.__name__, plugin, plugin.__module__)]
     if not offers:
-        raise InputError(f"Found no method, backend, calibrator or s-estimator in {plugin!r}.")
+        raise InputError(
+            f"Found no method, backend, calibrator or s-estimator in {plugin!r}. Give a name from "
+            "`fncbridge plugins`, a module with their hooks, or a class with one of the "
+            f"functions {listing(_MARKS.values())}."
+        )
     for offer in offers:
         if reason := offer.unavailable():
             raise UnavailableError(f"The {spoken(offer.kind)} {offer.name!r} cannot run. {reason}")
@@ -101,7 +146,7 @@ class _Trial:
                 if name not in skip:
                     yield from (f"{name!r}: {fault}." for fault in check(self))
             except Exception as error:
-                yield f"{name!r}: {error if isinstance(error, FncError) else describe(error)}"
+                yield f"{name!r}: {_for_the_author(error)}"
                 if name == "runs":  # every other check would only say the same
                     return
 
@@ -138,6 +183,18 @@ class _Trial:
         return fncbridge.select(_X, y > 0 if route == "binomial" else y, family=family, **given)
 
 
+def _for_the_author(error: Exception) -> str:
+    """The line that raised it, in place of the advice to a user to write to the author."""
+    text = str(error) if isinstance(error, FncError) else describe(error)
+    text = re.sub(r" Choose another \S+, or report this to its author\.$", "", text)
+    frames = traceback.walk_tb((error.__cause__ or error).__traceback__)
+    # The outermost line beyond fncbridge is the author's; deeper ones may be NumPy's.
+    for frame, line in frames:
+        if frame.f_globals.get("__name__", "").partition(".")[0] not in ("fncbridge", "contextlib"):
+            return f"{text} See {frame.f_code.co_filename}, line {line}."
+    return text
+
+
 def _z(y: Floats, x: Floats = _X) -> Floats:
     """Plain z-scores, for a response or for one in each row."""
     z: Floats = y @ x / np.linalg.norm(x, axis=0) / y.std(axis=-1, ddof=1, keepdims=True)
@@ -162,9 +219,11 @@ def _runs(trial: _Trial) -> Faults:
 def _signals(trial: _Trial) -> Faults:
     count = len(_SIGNALS)
     for route in trial.routes:
-        found = np.isin(trial.run(_Y, route).selected[:count], _SIGNALS).sum()
-        if found < 2 / 3 * count:
+        result = trial.run(_Y, route)
+        if (found := np.isin(result.selected[:count], _SIGNALS).sum()) < 2 / 3 * count:
             yield f"of {count} strong signals ({route}), only {found} lead its list"
+        elif not result.to_frame().query("rank == 1")["selected"].all():
+            yield "its ranking starts off its list; give positions, best first, and not ranks"
 
 
 def _noise(trial: _Trial) -> Faults:

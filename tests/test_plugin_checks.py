@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from importlib.metadata import entry_points
 from types import SimpleNamespace
 
 import numpy as np
@@ -10,7 +11,7 @@ import pytest
 import fncbridge_ridge
 import fncbridge_signs
 import fncbridge_surplus
-from fncbridge import InputError, PluginError, check_plugin, hookimpl, plugin_checks
+from fncbridge import Flag, Guide, InputError, PluginError, check_plugin, hookimpl, plugin_checks
 from fncbridge.contracts import Selection, SignalCount, Statistics
 from fncbridge.registry import PARTS, registry
 from fncbridge_signs import Signs
@@ -90,6 +91,14 @@ def lengthening(top):
     return Selection(top, at=lambda epsilon: top[: round(len(top) * epsilon)])
 
 
+def transposed(model, draws, context):
+    yield context.rng("null").standard_normal((model.p, draws))
+
+
+def ranks_for_positions(top):
+    return Selection(top, ranking=np.argsort([*top, *np.setdiff1d(np.arange(100), top)]))
+
+
 def first_three(z, signed, context):
     return Selection(np.arange(3))
 
@@ -106,6 +115,8 @@ BROKEN = [
     ("runs", "shape", backend(lambda x, y: np.zeros(3))),
     ("runs", "in place of a SignalCount", estimator(lambda *_: 3)),
     ("signals", r"\(gaussian\), only 0", backend(lambda x, y: np.roll(plain_z(x, y), 1))),
+    ("runs", "null statistics of shape", SimpleNamespace(null_blocks=transposed)),
+    ("signals", "not ranks", method(ranks_for_positions)),
     ("signals", "only 0 lead", estimator(lambda *_: SignalCount(0))),
     ("signals", "prepare_binomial", backend(families=("gaussian", "binomial"))),
     ("signals", r"\(Estimates\), only 0", method(select_statistics=first_three)),
@@ -157,11 +168,53 @@ def test_every_failure_of_every_part_is_listed():
     assert failed == {("crashing", "runs"), ("careless", "noise"), ("careless", "inputs")}
 
 
+def test_a_crash_is_traced_to_the_authors_line():
+    def misshapen(observed, bounding, alpha):
+        return np.quantile(bounding, 2)
+
+    with pytest.raises(AssertionError) as raised:
+        check_plugin(estimator(misshapen))
+    assert str(raised.value).endswith(f"{__file__}, line {misshapen.__code__.co_firstlineno + 1}.")
+    assert "report this" not in str(raised.value)
+
+
+def guided(name="mine", to="mine", **guide):
+    return SimpleNamespace(
+        fncbridge_selectors=hookimpl(lambda: {name: lambda depth=1: method()}),
+        fncbridge_guides=hookimpl(lambda: {to: Guide(**guide)}),
+    )
+
+
+@pytest.mark.parametrize(
+    ("plugin", "words"),
+    [
+        (guided("lasso", to="lasso"), "its own method 'lasso'"),
+        (guided(to="mien"), "guide to 'mien'"),
+        (
+            guided(flags={"deep": Flag("")}),
+            "'deep' is not an option of 'mine', which takes 'depth'",
+        ),
+        (guided(advice={"near-copies": "use it"}), "'near-copies' is for none of .*'near copies'"),
+    ],
+)
+def test_what_installing_would_pass_over_is_a_fault(plugin, words):
+    with pytest.raises(AssertionError, match=f"fails 'hooks': .*{words}"):
+        check_plugin(plugin, skip=CHECKS)
+    assert check_plugin(plugin, skip=[*CHECKS, "hooks"]) is None
+
+
+def test_sound_hooks_pass():
+    sound = guided(flags={"depth": Flag("how deep.")}, advice={"near copies": "use it"})
+    for plugin in (sound, entry_points(group="fncbridge")["posterior"].load()):
+        assert check_plugin(plugin, skip=CHECKS) is None
+
+
 @pytest.mark.parametrize(
     ("plugin", "more", "error", "words"),
     [
         ("nonesuch", {}, InputError, "Found no method"),
-        (np, {}, InputError, "Found no method"),
+        (np, {}, InputError, "Found no method.*'null_blocks'"),
+        (SimpleNamespace(fncbridge_backend=hookimpl(lambda: None)), {}, PluginError, "no hook is"),
         (Signs(), {"options": {"a": 1}}, InputError, "not with an object"),
         (Surplus, {"options": {"a": 1}}, InputError, "Unknown option 'a'"),
         (Signs, {"skip": ["nois"]}, InputError, "'noise'"),
