@@ -28,6 +28,8 @@ class Flag:
     """What to call its value in the help. Without one, the flag is a switch."""
     multiple: bool = False
     """Whether it may be repeated. The option is then given a tuple."""
+    usual: bool = False
+    """Whether `-h` lists it, and not only `--help`."""
     needs_data: bool = False
     """Whether it is for `select` alone, and not for `screen`."""
 

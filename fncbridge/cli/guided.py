@@ -8,6 +8,7 @@ from typing import Any
 import click
 
 from fncbridge.cli.advice import AdvisingCommand
+from fncbridge.clikit.grouping import RareOption
 from fncbridge.guides import Flag
 from fncbridge.registry import guides
 from fncbridge.runtime.options import keyword
@@ -75,7 +76,7 @@ def _with_flags(own: list[click.Parameter], offered: list[_Offered]) -> list[cli
 
 def _option(name: str, flag: Flag, method: str) -> click.Option:
     form: dict[str, Any] = {"metavar": flag.metavar} if flag.metavar else {"is_flag": True}
-    return click.Option(
+    return (click.Option if flag.usual else RareOption)(
         [f"--{name.replace('_', '-')}", name],
         default=() if flag.multiple else None,
         multiple=flag.multiple,

@@ -33,9 +33,7 @@ def select(
     \b
     Examples:
       fncbridge select data.csv --response y
-      fncbridge select data.csv --response y --epsilon 0.05,0.1,0.2 -o out.json
-      fncbridge select data.csv --response y --min-effect 0.5 -O initial=adjusted
-      fncbridge select data.csv --response status --family binomial --sets pathways.gmt
+      fncbridge select data.csv --response y --min-effect 0.5 -o list.csv
       fncbridge select genes.tsv --transpose --response-file samples.xlsx \\
           --response yield --adjust age,sex --report out.html
     """

@@ -36,8 +36,10 @@ _ROLE_OPTIONS: list[Decorator] = [
         metavar="NAME",
         help="The column to explain, or several: A,B,C. A:B makes a group of each combination.",
     ),
-    click.option("--response-file", metavar="FILE", help="Take it from here, by sample ID."),
-    click.option("--covariate-file", metavar="FILE", help="Take covariates from here, likewise."),
+    click.option(
+        "--response-file", metavar="FILE", help="A file that has the response, by sample ID."
+    ),
+    click.option("--covariate-file", metavar="FILE", help="A file of covariates, by sample ID."),
     click.option("--map", "map_file", metavar="FILE", help="Names, chromosomes and positions."),
     click.option("--id", metavar="NAME", help="The column of sample IDs."),
     click.option("--exclude", multiple=True, metavar="NAMES", help="Columns or samples to omit."),

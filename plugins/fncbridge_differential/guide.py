@@ -10,9 +10,10 @@ GUIDE = Guide(
             'what to compare, in the groups\' labels, as in "b - a". Repeat it for several lists.',
             "TEXT",
             multiple=True,
+            usual=True,
             needs_data=True,
         ),
-        "min_fold": Flag("hold those that change F-fold or more.", "F"),
+        "min_fold": Flag("hold those that change F-fold or more.", "F", usual=True),
         "factors": Flag("hidden factors to remove. [default: auto]", "auto|N", needs_data=True),
     },
     examples=[
