@@ -82,13 +82,10 @@ class Output:
 
         if as_typed and presentation.offer and (offered := _command_line(presentation.offer)):
             presentation = replace(presentation, lead=[*presentation.lead, Command(offered)])
-        if presentation.doubt and not (self.form == "table" and self._on_screen):
-            tell(presentation.doubt, wrapped=True)
+        first = [] if self.form == "table" and self._on_screen else [presentation.doubt]
         if self.form != "table" or self._file is not None:
-            for paragraph in presentation.lead:
-                tell(paragraph, wrapped=not isinstance(paragraph, Command))
-        for remark in presentation.remarks():
-            tell(remark, wrapped=True)
+            first += presentation.lead
+        _tell_all([*filter(None, first), *presentation.remarks()])
         try:
             if self.plot is not None:
                 presentation.save_plot(self.plot)
@@ -163,13 +160,29 @@ def _command_line(added: Mapping[str, str] | None = None) -> str | None:
     return command_text(context, {**typed, **(added or {})})
 
 
+def _tell_all(paragraphs: Sequence[str]) -> None:
+    """On a terminal, routine notes go first and dim, so that what matters stands by the result."""
+    from fncbridge.report.blocks import Command
+
+    on_terminal = sys.stderr is not None and sys.stderr.isatty()
+    for each in sorted(paragraphs, key=lambda each: on_terminal and not each.startswith("Note: ")):
+        routine, text = each.startswith("Note: "), _fitted(each, not isinstance(each, Command))
+        if on_terminal and not os.environ.get("NO_COLOR"):
+            text = click.style(text, dim=routine or None, bold=not routine or None)
+        click.echo(text + "\n" * on_terminal, err=True)
+
+
 def tell(message: str, *, wrapped: bool = False) -> None:
     """One line on standard error. A terminal would break a long one in the middle of a number."""
+    click.echo(_fitted(message, wrapped), err=True)
+
+
+def _fitted(message: str, wrapped: bool) -> str:
     message = printable(message)
     if wrapped and sys.stderr is not None and sys.stderr.isatty():
         width = shutil.get_terminal_size().columns
         message = textwrap.fill(message, width, break_long_words=False, break_on_hyphens=False)
-    click.echo(message, err=True)
+    return message
 
 
 def output_options(*, plot: bool = False, report: bool = False) -> Decorator:
