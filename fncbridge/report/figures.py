@@ -65,15 +65,21 @@ def legend_below(ax: Axes) -> None:
         )  # fmt: skip
 
 
-def draw(panels: Sequence[Callable[[Axes], object]], file_format: str) -> tuple[bytes, str | None]:
-    """The panels in one image, and perhaps a warning. It needs no display, and spares pyplot."""
-    across = len(panels) if len(panels) <= 3 else 2
+def draw(
+    panels: Sequence[Callable[[Axes], object]], file_format: str, *, wide: bool = False
+) -> tuple[bytes, str | None]:
+    """The panels in one image, and perhaps a warning. It needs no display, and spares pyplot.
+
+    The last takes what is left of its row. A `wide` image has room for two in a row.
+    """
+    across = len(panels) if len(panels) <= 3 and not wide else 2
     down = -(-len(panels) // across)
     figure = import_extra("matplotlib.figure", "plot", "Plotting").Figure(
         figsize=(_PANEL_INCHES[0] * across, _PANEL_INCHES[1] * down), layout="constrained"
     )
     for position, panel in enumerate(panels, start=1):
-        panel(figure.add_subplot(down, across, position))
+        last = down * across if position == len(panels) else position
+        panel(figure.add_subplot(down, across, (position, last)))
     image, undrawn = io.BytesIO(), _find_fonts(figure)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")

@@ -109,7 +109,11 @@ class Presentation:
 
     def save_report(self, path: FilePath) -> None:
         """One page that needs no other file and runs no script."""
-        images = [draw([panel.draw], "png") for panel in self.panels]
+        alone = len(self.panels) if len(self.panels) % 2 else None  # the last, on a row of its own
+        images = [
+            draw([panel.draw], "png", wide=place == alone)
+            for place, panel in enumerate(self.panels, start=1)
+        ]
         notes = _log(warning for _, warning in images)
         general = [each for each in self.warnings if each not in self.warnings_of_parts]
         remarks = replace(self, warnings=[*notes, *general]).remarks()

@@ -1,13 +1,17 @@
 """What comes first, how much is printed, and opening a result again."""
 
+import base64
+import contextlib
 import json
 import re
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import fncbridge
+from fncbridge.report import Panel, Presentation
 from support import DATA, FIELD, sparse_problem
 
 
@@ -99,8 +103,53 @@ def test_plots_name_the_top_hit_and_the_curve_never_rises():
 
 def test_help_is_grouped_and_says_method(cli):
     text = cli("select", "--help").out
-    groups = ["Most used", "Data", "Response", "Method", "Output", "Running"]
-    assert re.findall(r"^(\w[\w ]*):$", text, re.MULTILINE)[-6:] == groups
-    assert len(re.findall(r"^  -", text.partition("Most used")[2].partition("Data:")[0], re.M)) == 5
+    assert re.search(r"\nWhat to explain:\n  --response NAME", text)
+    assert re.search(r"\nThe parts of FNC-Reg:\n  --backend NAME", text)
     said = cli("plugins").out + cli("select", "x.csv", "--response", "y", "--method", "none").err
     assert "selector" not in (text + said).lower()
+
+
+@pytest.mark.parametrize("command", ["select", "screen", "compare", "simulate"])
+def test_the_short_help_has_the_usual_options_and_the_long_one_all(cli, command):
+    short, long = cli(command, "-h").out, cli(command, "--help").out
+    assert len(short.splitlines()) <= 55
+    assert ("--report" in short, "--delimiter" in short, "--delimiter" in long) == (
+        True,
+        False,
+        True,
+    )
+    assert "Show all the options" in short
+
+
+def test_on_a_terminal_notes_are_dim_and_a_warning_stands_by_the_result(cli, monkeypatch):
+    examples = Path(fncbridge.__file__).parents[1] / "examples"
+    monkeypatch.delenv("NO_COLOR", raising=False)
+    monkeypatch.setattr("sys.stderr.isatty", lambda: True)
+    monkeypatch.setattr("fncbridge.clikit.progress_display", contextlib.nullcontext)
+    said = cli(
+        "select", examples / "proteins.csv", "--transpose", "--method", "differential",
+        "--response-file", examples / "proteins_samples.csv", "--response", "group",
+    ).err  # fmt: skip
+    note, warning = said.strip().split("\n\n")
+    assert note.startswith("\x1b[2mNote: ")
+    assert warning.startswith("\x1b[1mWarning: The variables look like raw counts")
+
+
+@pytest.mark.parametrize("count", [1, 2, 3, 5])
+def test_no_plot_of_a_report_stands_beside_an_empty_half(tmp_path, count):
+    panels = [Panel("A line.", lambda ax: ax.plot([1, 2]))] * count
+    page = Presentation(title="t", finding=["f"], frame=pd.DataFrame, json=list, panels=panels)
+    page.save_report(tmp_path / "r.html")
+    images = re.findall(r"base64,([^\"]+)", (tmp_path / "r.html").read_text())
+    widths = [int.from_bytes(base64.b64decode(image)[16:20]) for image in images]
+    assert widths == [780] * (count - count % 2) + [1560] * (count % 2)
+
+
+def test_a_report_explains_only_the_words_of_the_method_that_ran(small, tmp_path):
+    def words(method):
+        fncbridge.select(*small, method=method).save_report(tmp_path / "r.html")
+        return re.search("<dl>.*</dl>", (tmp_path / "r.html").read_text(), re.S)[0]
+
+    fnc, differential = words("fnc"), words("differential")
+    assert ("others held fixed" in fnc, "BH q" in fnc, "on its own" in fnc) == (True, False, False)
+    assert ("others held fixed" in differential, "BH q" in differential) == (False, True)
