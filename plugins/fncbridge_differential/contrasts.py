@@ -1,6 +1,7 @@
 """Contrasts: from what the user typed to a weight for each group, and words for it."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -32,7 +33,7 @@ def parse_contrasts(texts: Sequence[str], labels: Sequence[str], response: str) 
     contrasts: list[Contrast] = []
     for text in texts:
         try:
-            contrast = _contrast(text.strip(), labels)
+            contrast = _contrast(unicodedata.normalize("NFC", text).strip(), labels)
             _refuse_a_repeat(contrast, contrasts)
         except FormulaError as fault:
             shown = text if len(text) <= _LONGEST_SHOWN else f"{text[:_LONGEST_SHOWN]}..."
@@ -56,7 +57,7 @@ def _contrast(text: str, labels: Sequence[str]) -> Contrast:
 
 def _only_reading(text: str, labels: Sequence[str]) -> tuple[str, Weights]:
     found: list[tuple[str, Weights]] = []
-    spellings, faults = [], []
+    spellings, faults = {}, []
     for name, formula in _namings(text, labels):
         try:
             readings = read_formula(formula, labels)
@@ -66,11 +67,12 @@ def _only_reading(text: str, labels: Sequence[str]) -> tuple[str, Weights]:
         for weights, spelled in readings:
             if (name or text, weights) not in found:
                 found.append((name or text, weights))
-                spellings.append(f"{name} = {spelled}" if name else spelled)
+                spellings[f"{name} = {spelled}" if name else spelled] = sum(weights.values())
     if not found:
         raise faults[0]
     if len(found) > 1:
-        ways = " or as ".join(f'"{spelled}"' for spelled in spellings[:4])
+        likeliest = sorted(spellings, key=lambda spelled: spellings[spelled] != 0)[:3]
+        ways = " or as ".join(f'"{spelled}"' for spelled in likeliest)
         raise FormulaError(f"can be read as {ways}. Put the labels in quotes, as there.")
     return found[0]
 
@@ -92,7 +94,7 @@ def _refuse_what_compares_nothing(weights: Weights) -> None:
     sizes = [abs(weight) for weight in weights.values()]
     if max(sizes) > _LARGEST or min(sizes) * _LARGEST < 1:
         raise FormulaError("has a weight too large or too small to compute with. Rescale it.")
-    total = sum(weights.values())
+    total = sum(weights.values(), Fraction())
     if abs(total) <= _ROUNDING * max(sizes):
         return
     up, down = _sides(weights)

@@ -12,12 +12,13 @@ from itertools import product
 
 from fncbridge.report import listing
 
-_MOST_READINGS, _DEEPEST, _LONGEST = 64, 30, 10_000
+_MOST_SPLITS, _MOST_SUMS, _DEEPEST, _LONGEST = 64, 16, 30, 10_000
 _QUOTES = "'\"`"
 _QUOTED = re.compile(r"""(['"`])((?:(?!\1).|\1\1)*+)\1""", re.DOTALL)
 _NUMBER = re.compile(r"(?:[0-9]{1,30}(?:\.[0-9]{0,30})?|\.[0-9]{1,30})(?:[eE][-+]?[0-9]{1,2})?")
 _END_OF_WORD = re.compile(r"\s*(?:[-+*/)]|\Z)")
 _WORD = re.compile(r"[^-+*/()]*")
+_BETWEEN_LABELS = re.compile(r"[\s,\u2013\u2212]+")  # as in "a vs b", or with a typeset minus
 
 Weights = dict[str, Fraction]
 """By label, in the order written."""
@@ -69,7 +70,8 @@ def _sums_of_groups(tokens: list[_Token], labels: Sequence[str]) -> list[tuple[W
 
 def _splits(text: str, labels: Sequence[str]) -> list[list[_Token]]:
     """Each way to cut the text into tokens. If none, the fault of the one that got furthest."""
-    done, faults = [], {}
+    done: list[list[_Token]] = []
+    faults: dict[tuple[int, int], FormulaError] = {}
     pending: list[tuple[int, list[_Token]]] = [(0, [])]
     while pending:
         at, tokens = pending.pop()
@@ -83,7 +85,7 @@ def _splits(text: str, labels: Sequence[str]) -> list[list[_Token]]:
             faults[at, len(faults)] = fault
         else:
             pending += [(end, [*tokens, token]) for end, token in steps]
-        if len(done) + len(faults) + len(pending) > _MOST_READINGS:
+        if len(done) + len(faults) + len(pending) > _MOST_SPLITS:
             raise FormulaError("can be read in many ways. Put each label in quotes.")
     if not done:
         raise faults[max(faults)]
@@ -151,6 +153,8 @@ def _unknown(word: str, labels: Sequence[str]) -> FormulaError:
     number = _NUMBER.match(word)
     if number and (rest := word[number.end() :].strip()) in labels:
         said += f" To multiply, write {number[0]}*{quoted(rest)}."
+    elif len(both := [part for part in _BETWEEN_LABELS.split(word) if part in labels]) == 2:
+        said += f' To compare two, write "{quoted(both[0])} - {quoted(both[1])}".'
     elif nearest := get_close_matches(word.casefold(), folded, n=1, cutoff=0.5):
         said += f" The nearest is {folded[nearest[0]]!r}."
     return FormulaError(said)
@@ -201,7 +205,7 @@ class _Parser:
         return [Reading(_times(one.value, sign), token + one.spelled) for one in signed]
 
     def _joined(self, lefts: list[Reading], symbol: str, rights: list[Reading]) -> list[Reading]:
-        """Two sums of groups are enough to show that there are several, so no more are kept."""
+        """The sums of groups can double at each step, and a few show that there are several."""
         kept: list[Reading] = []
         faults = []
         for left, right in product(lefts, rights):
@@ -211,7 +215,7 @@ class _Parser:
                 faults.append(fault)
                 continue
             alike = [one.value for one in kept if type(one.value) is type(value)]
-            if len(alike) < 2 and value not in alike:
+            if len(alike) < _MOST_SUMS and value not in alike:
                 between = f" {symbol} " if symbol in "+-" else symbol
                 kept.append(Reading(value, left.spelled + between + right.spelled))
         if not kept:

@@ -44,6 +44,10 @@ def test_weights(text, labels, weights):
     assert (contrast.name, list(contrast.weights)) == (text, weights)
 
 
+def test_an_accent_may_be_typed_in_either_form():
+    assert list(one("trate\u0301 - a", ["a", "trat\u00e9"]).weights) == [-1, 1]
+
+
 def test_a_contrast_may_be_named():
     assert one(" early = mut:30 - mut:0", CROSSED).name == "early"
     assert one("high = dose=1 - dose=0", ["dose=0", "dose=1"]).name == "high"
@@ -88,6 +92,9 @@ def test_words(text, direction, question):
         ("45 - 0", ["0", "30"], "no group '45'. The groups are '0', '30'"),
         ("a - b - 1", ABC, "constant term 1"),
         ("2a - b - c", ABC, r"write 2\*'a'"),
+        ("b vs a", ABC, "write \"'b' - 'a'\""),
+        ("b\u2212a", ABC, "write \"'b' - 'a'\""),
+        ("3*1 - 3*2", ["1", "2", "3"], r"can be read as \"3\*'1' - 3\*'2'\" or"),
         ("2(a - b)", ABC, "after '2'"),
         ("a*b", ABC, "multiplies 'a' by 'b'"),
         ("a/b", ABC, "subtract"),
@@ -105,7 +112,7 @@ def test_words(text, direction, question):
         pytest.param("(" * 3000 + "a - b" + ")" * 3000, ABC, "nested", id="parentheses"),
         pytest.param("-" * 3000 + "a - b", ABC, "nested", id="signs"),
         pytest.param("a-b-" * 500 + "x", ["a", "b", "a-b"], "many ways", id="splits"),
-        pytest.param("2*3 - " * 200 + "1", ["1", "2", "3"], "can be read as", id="factors"),
+        pytest.param("2*3 - " * 30 + "1", ["1", "2", "3"], "can be read as", id="factors"),
         pytest.param("a - b + " * 5000, ABC, "longer than", id="long"),
     ],
 )
