@@ -11,6 +11,7 @@ from dataclasses import dataclass, fields
 from numbers import Number
 from typing import Any, Literal, TypeVar, cast
 
+from fncbridge.errors import InputError
 from fncbridge.runtime.options import share, stated, whole
 from fncbridge.settings import (
     DEFAULT_METHOD,
@@ -40,11 +41,25 @@ UNSTATED_EPSILON: float = _Unstated(Settings.epsilon)
 """A function's default. Unlike the same number when typed, it gives way to a method's own."""
 
 
+def require_one_cut(epsilon: float | None, top: int | None) -> None:
+    if epsilon is not None and top is not None:
+        raise InputError(
+            "--top and --epsilon (top= and epsilon= in Python) both say where the list ends. Leave "
+            "one out."
+        )
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Request(Settings):
     """What every run has."""
 
     epsilon: float = option(UNSTATED_EPSILON, HELP["epsilon"], share)
+    top: int | None = option(
+        None,
+        "List this many variables, in place of an epsilon, and say what they are expected to miss.",
+        functools.partial(whole, least=1),
+        flag={"metavar": "K", "help": "List the K strongest, and say what they may miss."},
+    )
     method: Any = option(
         DEFAULT_METHOD,
         "How to select: a name from `fncbridge plugins`, or an object. By default FNC-Reg.",

@@ -22,7 +22,8 @@ from fncbridge.families.choice import family_named
 from fncbridge.preparing.columns import FEWEST_COLUMNS
 from fncbridge.results.result import Result
 from fncbridge.runs import UNSTATED_EPSILON, Run, options_of
-from fncbridge.runtime.arrays import Bools
+from fncbridge.runtime.arrays import Bools, Ints
+from fncbridge.runtime.options import whole
 from fncbridge.settings import Settings
 
 import_extra("sklearn", "sklearn", "FNCSelector")
@@ -45,8 +46,12 @@ _PARAMETERS = [
     for name, each in options_of(Run).items()
     if name not in _LEFT_OUT
 ]
+_MIN_FEATURES = ("min_features", int, field(default=0, kw_only=True))
 _Parameters: Any = make_dataclass(
-    "FNCSelector", [("epsilon", float, Settings.epsilon), *_PARAMETERS], repr=False, eq=False
+    "FNCSelector",
+    [("epsilon", float, Settings.epsilon), *_PARAMETERS, _MIN_FEATURES],
+    repr=False,
+    eq=False,
 )
 
 
@@ -57,6 +62,9 @@ class FNCSelector(_Parameters, SelectorMixin, BaseEstimator):  # type: ignore[mi
     for its `jobs`, and `predictor_transform` for its `transform`. That serves only to choose the
     features, which are passed on as they came. With fewer than five features nothing can be
     estimated, and all are kept. A column of categories is kept if any of its levels is listed.
+
+    `top` keeps that many features, in place of an epsilon. `min_features` lengthens a shorter list
+    to that many, so that the next step of a pipeline is never left with none.
 
     Attributes:
         support_: Which features are kept.
@@ -77,10 +85,13 @@ class FNCSelector(_Parameters, SelectorMixin, BaseEstimator):  # type: ignore[mi
         settings = self.get_params(deep=False)
         settings |= {ours: settings.pop(theirs) for ours, theirs in _RENAMED.items()}
         seed, jobs = settings.pop("seed"), effective_n_jobs(settings.pop("jobs"))
+        fewest = whole(settings.pop("min_features"), "min_features", 0)
         if self.epsilon == Settings.epsilon:  # a parameter cannot tell that it was left alone
             settings["epsilon"] = UNSTATED_EPSILON
         # This refuses a bad setting even if there are too few features to use it.
         job = Job.of(run := Run(**settings))
+        if run.top is not None and run.top < fewest:
+            raise InputError(f"min_features={fewest} is more than top={run.top}. Leave one out.")
         marginal = is_marginal(self.method)
         checks: dict[str, Any] = {
             "y_numeric": not marginal and family_named(run.family).linear,
@@ -106,10 +117,13 @@ class FNCSelector(_Parameters, SelectorMixin, BaseEstimator):  # type: ignore[mi
             settings |= roles.by_name()
             found = select(table, values, seed=int(seed), jobs=jobs, **settings)
             self.result_ = found if isinstance(found, Result) else only_one(found, job.method)
-            kept = kept[self.result_.selected]
             if (own := self.result_.epsilon) not in (None, self.epsilon):
                 message = f"The method's own epsilon of {own:g} was used, and not {self.epsilon:g}."
                 warnings.warn(message, FncWarning, stacklevel=2)
+            self.result_ = _with_at_least(run.top or fewest, self.result_, kept)
+            kept = kept[self.result_.selected]
+            if (count := len(set(kept))) < max(fewest, 1):
+                warnings.warn(_too_few(count, fewest or run.top), FncWarning, stacklevel=2)
         self.support_ = np.isin(np.arange(x.shape[1]), kept)
         return self
 
@@ -130,6 +144,27 @@ class FNCSelector(_Parameters, SelectorMixin, BaseEstimator):  # type: ignore[mi
         tags.input_tags.allow_nan = self._takes_gaps()
         tags.transformer_tags.preserves_dtype = ["float64", "float32"]
         return tags
+
+
+def _with_at_least(features: int, result: Result, feature_of: Ints) -> Result:
+    """The levels of a category are several variables of a result, and one feature."""
+    if len(set(feature_of[result.selected])) >= features:
+        return result
+    ranked = feature_of[result.at(top=result.p).selected]
+    first_places = np.sort(np.unique(ranked, return_index=True)[1])[:features]
+    return result.at(top=int(first_places[-1]) + 1) if len(ranked) else result
+
+
+def _too_few(count: int, asked: int | None) -> str:
+    if not asked:
+        return (
+            "No feature was selected, and the next step of a pipeline may refuse that. To keep "
+            "the strongest all the same, give min_features=1 or more, or top=."
+        )
+    return (
+        f"Only {count} of the {asked} features asked for were kept, as no others are ranked. A "
+        "method such as fnc ranks all that vary."
+    )
 
 
 def _squared(kinship: Any, X: Any) -> Any:

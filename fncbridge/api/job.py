@@ -20,7 +20,7 @@ from fncbridge.registry import Part
 from fncbridge.results.many import Results
 from fncbridge.results.record import Record
 from fncbridge.results.result import Result
-from fncbridge.runs import Run
+from fncbridge.runs import Run, require_one_cut
 from fncbridge.runtime.context import Context, running
 from fncbridge.settings import Choices, Settings
 
@@ -53,6 +53,7 @@ class Job:
     @classmethod
     def of(cls, run: Run) -> "Job":
         """Refuses what it can before a large file is read for nothing."""
+        require_one_cut(run.stated_epsilon, run.top)
         if run.kinship is not None and not is_marginal(run.method):
             require_whitening(family_named(run.family), "--kinship")
         method = make_method(run.method, run.method_options, run.chosen())
@@ -79,9 +80,11 @@ class Job:
         draft = Draft(dataset, self.run.only(Choices), shared)
         posed = Samples(draft, self.run.recorded(), self.sets, more_to_come).posed_for(self.method)
         records = records_of(posed, self.method, self.run, context)
-        return {name: self._at_its_epsilon(record) for name, record in records.items()}
+        return {name: self._cut(record) for name, record in records.items()}
 
-    def _at_its_epsilon(self, record: Record) -> Result:
+    def _cut(self, record: Record) -> Result:
+        if self.run.top is not None:
+            return Result(record, None, self.run.top)
         if record.epsilon is None and self.run.epsilon == Settings.epsilon:
             return Result(record, None)  # the usual one may be given to a method that has none
         return Result(record, self.run.stated_epsilon or record.epsilon)

@@ -15,7 +15,7 @@ from fncbridge.errors import InputError
 from fncbridge.fnc.bare import BareStatistics
 from fncbridge.registry import methods_needing
 from fncbridge.results.result import Result
-from fncbridge.runs import UNSTATED_EPSILON, Screening, taking
+from fncbridge.runs import UNSTATED_EPSILON, Screening, require_one_cut, taking
 from fncbridge.runtime.context import running
 from fncbridge.settings import DEFAULT_METHOD
 from fncbridge.summaries.file_format import format_of
@@ -48,11 +48,14 @@ def screened(statistics: Any, run: Screening) -> Result:
     with running(run.seed, run.jobs, run.progress) as context:
         posed = pose(statistics, run)
         record = only_one(records_of(posed, posed.method, run, context), posed.method)
+    if run.top is not None:
+        return Result(record, None, run.top)
     return Result(record, record.epsilon and (run.stated_epsilon or record.epsilon))
 
 
 def pose(statistics: Any, run: Screening) -> FromStatistics:
     """Raises all that a run would about the options, the table and the panel, and fits nothing."""
+    require_one_cut(run.stated_epsilon, run.top)
     if isinstance(run.null, os.PathLike):
         run = replace(run, null=os.fspath(run.null))
     chosen = run.chosen()

@@ -5,6 +5,7 @@ import click
 import fncbridge
 from fncbridge import clikit
 from fncbridge.cli import rule_options
+from fncbridge.clikit.flags import flags
 from fncbridge.errors import InputError
 from fncbridge.runtime.text import listing
 
@@ -13,15 +14,21 @@ from fncbridge.runtime.text import listing
 @click.argument("file", metavar="RESULT.json")
 @click.option("--response", metavar="NAME", help="Of many responses, show this one in full.")
 @clikit.list_option("--epsilon", "epsilons", kind=float, help="Cut the list again, at these.")
+@flags("top")
 @clikit.output_options(plot=True, report=True)
 def show(
-    file: str, response: str | None, epsilons: list[float] | None, output: clikit.Output
+    file: str,
+    response: str | None,
+    epsilons: list[float] | None,
+    top: int | None,
+    output: clikit.Output,
 ) -> None:
     """Print, cut again or convert a saved result, without fitting again.
 
     \b
     Examples:
       fncbridge show result.json --epsilon 0.2
+      fncbridge show result.json --top 30
       fncbridge show many.json --response height
       fncbridge show result.json -o list.xlsx --report report.html
     """
@@ -32,8 +39,11 @@ def show(
     found, saved_epsilons = load_with_epsilons(file)
     if response is not None:
         found = _one_of(found, response, file)
-    found = found.at(epsilons[0]) if epsilons else found
-    presentation = found.presentation(also=(epsilons or saved_epsilons)[1:])
+    if epsilons or top is not None:
+        found, also = found.at(next(iter(epsilons), None), top=top), epsilons[1:]
+    else:
+        also = saved_epsilons[1:]
+    presentation = found.presentation(also=also)
     # The run may have been made from here, or from the folder that its result is in.
     inputs = presentation.inputs()
     output.check([*inputs, *(str(Path(file).parent / name) for name in inputs)])

@@ -74,11 +74,16 @@ class Fit(Selection):
             self.samples is None and self.cutoff.calibration.null == "normal" and bool(small < 0.05)
         )
 
-    def warnings(self, epsilon: float) -> list[str]:
-        cutoff, calibration = self.cutoff, self.cutoff.calibration
-        count, p = len(cutoff.selected(epsilon)), len(cutoff.strength)
+    @property
+    def can_be_judged(self) -> bool:
+        return self.cutoff.calibration.null != "unknown" and not self.looks_filtered
+
+    def warnings(self, epsilon: float | None) -> list[str]:
+        """Without an `epsilon`, they are for a list whose length the user fixed."""
+        cutoff, calibration, p = self.cutoff, self.cutoff.calibration, len(self.cutoff.strength)
+        count = 0 if epsilon is None else len(cutoff.selected(epsilon))
         found = [_ABOUT_THE_NULL[calibration.null]] if calibration.null != "normal" else []
-        if cutoff.planted is None and count and not calibration.stands_out:
+        if not calibration.stands_out and (epsilon is None or (cutoff.planted is None and count)):
             found.append(self._about_chance())
         if cutoff.planted is not None and count > p / 2:
             found.append(

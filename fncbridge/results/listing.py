@@ -7,23 +7,30 @@ import numpy as np
 import pandas as pd
 
 from fncbridge.errors import InputError
+from fncbridge.fnc.fit import Fit
 from fncbridge.fnc.spike_in import Sensitivity
 from fncbridge.fnc.tails import one_sided
 from fncbridge.preparing.copies import copy_groups
 from fncbridge.preparing.doubts import lead
 from fncbridge.results.record import USUAL_COLUMNS, CredibleSet, Record
 from fncbridge.runtime.arrays import Floats, Ints
-from fncbridge.runtime.options import share
+from fncbridge.runtime.options import share, whole
+from fncbridge.runtime.text import Note
+from fncbridge.settings import Settings
+
+_OF_TWO_PARTS = ("located", "located_fnp")
 
 
 class Listing:
     """Arrays are in column order, with NaN for a column set aside. What a method lacks is None."""
 
-    def __init__(self, record: Record, epsilon: float | None) -> None:
+    def __init__(self, record: Record, epsilon: float | None, top: int | None = None) -> None:
         found, fit = record.found, record.fit
         self._record = record
         self.epsilon = epsilon if epsilon is None else share(epsilon, "epsilon")
         """The share of the signals that this list may miss; None for a method without one."""
+        self.top = top if top is None else whole(top, "top", 1)
+        """The length that you asked for, if you did. `epsilon` is then None."""
         self.names = record.names
         """The name of each variable, in column order."""
         self.n = record.n
@@ -53,13 +60,15 @@ class Listing:
         """The arguments that repeat the run, and how the data were read."""
         self.doubts = [doubt.kind for doubt in record.doubts]
         """The name of each assumption that the data fail. The first of `warnings` explains them."""
-        first = filter(None, [lead(record.doubts), found.account.lead])
+        first = filter(None, [lead(record.doubts), found.account.lead if top is None else ""])
         self.warnings = [*first, *record.notes]
         """Every warning and note, as text."""
-        if self.epsilon is not None:
-            self.settings["epsilon"] = self.epsilon
+        self.settings.pop("top" if top is None else "epsilon", None)  # of an earlier cut
+        if self.top or self.epsilon:
+            self.settings |= {"top": self.top} if self.top else {"epsilon": self.epsilon}
             self.warnings += fit.warnings(self.epsilon) if fit else []
-        self.selected: Ints = record.expand(_list_at(record, self.epsilon))
+        self._fitted = record.top(self.top) if self.top else _list_at(record, self.epsilon)
+        self.selected: Ints = record.expand(self._fitted)
         """The positions in `names` of the selected variables, from 0, strongest first.
 
         They need not be those in your table, where a category is one column: see
@@ -70,21 +79,38 @@ class Listing:
         given = (record.given_as.get(name, name) for name in self.selected_names)
         self.selected_columns = list(dict.fromkeys(given))
         """The names of your own columns on the list. A category counts once, by any level."""
-        if found.sets or found.signal_draws:
+        if self.top:
+            self.warnings += _about_the_length(len(self.selected), self.top, self.p)
+            self.details = {k: v for k, v in self.details.items() if k not in _OF_TWO_PARTS}
+        elif found.sets or found.signal_draws:
             located = record.located(self.selected)
             self.details["located"] = [self.names[column] for column in located]
             if found.signal_draws:
                 self.details["located_fnp"] = float(self._missed_by(located).mean())
 
     @property
+    def missed(self) -> float | None:
+        """The share of the signals that this list is expected to miss; None with no sound estimate.
+
+        With `min_effect` and FNC-Reg, the signals are effects of just that size.
+        """
+        shares = self._record.missed
+        return None if shares is None else float(shares[len(self._fitted)])
+
+    @property
     def threshold(self) -> float | None:
         """The size that z must reach (z itself, for a one-sided test); infinite if none can."""
-        if (fit := self._record.fit) is None or self.epsilon is None:
+        if (fit := self._record.fit) is None:
             return None
-        magnitude = fit.cutoff.threshold(self.epsilon)
+        magnitude = self._least_strength(fit)
         if fit.sided == "two":
             return magnitude
         return one_sided(magnitude) if fit.sided == "greater" else -one_sided(magnitude)
+
+    def _least_strength(self, fit: Fit) -> float:
+        if self.epsilon is None:
+            return float(fit.cutoff.strength[self._fitted[-1]])
+        return fit.cutoff.threshold(self.epsilon)
 
     @property
     def fnc_selected(self) -> Ints | None:
@@ -100,10 +126,11 @@ class Listing:
 
         For an empty list, it says what would have stood out.
         """
-        if (fit := self._record.fit) is None or fit.curve is None or self.epsilon is None:
+        if (fit := self._record.fit) is None or fit.curve is None:
             return None
-        bar = fit.cutoff.bar(self.epsilon)
-        return fit.curve.against(bar, 1 - self.epsilon, self.settings["effect_unit"])
+        bar = self._least_strength(fit) if self.epsilon is None else fit.cutoff.bar(self.epsilon)
+        caught = 1 - (self.epsilon or Settings.epsilon)
+        return fit.curve.against(bar, caught, self.settings["effect_unit"])
 
     @cached_property
     def _missed(self) -> Floats | None:
@@ -150,14 +177,36 @@ class Listing:
 
         Its columns are those of a saved table: name, rank, z, estimate, pvalue, selected and more.
         """
-        return frame_of(self._record, self.selected, np.arange(self.p))
+        rows = np.arange(self.p)
+        return frame_of(self._record, self.selected, rows).assign(**self._last_columns(rows))
+
+    def _last_columns(self, rows: Ints) -> dict[str, Floats]:
+        """Those that end every table. If a method has taken one of the names, it keeps it."""
+        record = self._record
+        columns = {"missed": record.ending_at(rows, record.missed)}
+        taken = record.found.columns
+        return {f"fncbridge_{k}" if k in taken else k: values for k, values in columns.items()}
+
+
+def _about_the_length(length: int, top: int, p: int) -> list[str]:
+    if length > top:
+        return [
+            Note(
+                f"The list has {length:,} variables and not {top:,}, because it ends in copies of "
+                "one column, which the data cannot tell apart."
+            )
+        ]
+    if length < top:
+        why = "there are no more" if length == p else "the method ranks no others"
+        return [f"The list has only {length:,} of the {top:,} variables asked for: {why}."]
+    return []
 
 
 def frame_of(record: Record, selected: Ints, rows: Ints) -> pd.DataFrame:
-    """The rows of `to_frame()` for these of the user's columns."""
+    """The rows of `to_frame()` for these of the user's columns, as far as `selected`."""
     given, ranks = record.found.columns, record.ranks[rows]
     usual = dict.fromkeys(USUAL_COLUMNS, np.full(len(rows), np.nan))
-    usual["fnp_hat"] = record.fnp_hat(rows)
+    usual["fnp_hat"] = record.ending_at(rows, record.found.fnp)
     loci = {} if record.loci is None else {str(k): v.array[rows] for k, v in record.loci.items()}
     in_sets = {}
     if record.found.sets or record.probabilities is not None:

@@ -39,7 +39,7 @@ def load_with_epsilons(path: FilePath) -> tuple[Result | Results, list[float]]:
         if several:
             first: Document = next(iter(document.get("results", {}).values()), {})
             return _results(document), _several_epsilons(first)
-        return Result(record := saved.decode(document), record.epsilon), _several_epsilons(document)
+        return _result(document), _several_epsilons(document)
     except InputError:
         raise
     except (ValueError, KeyError, TypeError, IndexError, RecursionError) as error:
@@ -47,6 +47,11 @@ def load_with_epsilons(path: FilePath) -> tuple[Result | Results, list[float]]:
             f"{source} is not a whole result ({describe(error)}). Give a file written by "
             "`select` or `screen` with --format json, or by Result.save."
         ) from error
+
+
+def _result(document: Document) -> Result:
+    record, top = saved.decode(document), document.get("top")
+    return Result(record, None if top else record.epsilon, top)
 
 
 def _several_epsilons(document: Document) -> list[float]:
@@ -67,8 +72,7 @@ def _results(document: Document) -> Results:
             answers[name] = _from_version_1(line, list(rows[name].values()), document["settings"])
         else:
             variables = [rows[name][variable] for variable in document["names"]]
-            record = saved.decode(document["results"][name] | {"variables": variables})
-            answers[name] = Result(record, record.epsilon)
+            answers[name] = _result(document["results"][name] | {"variables": variables})
     return Results(answers)
 
 

@@ -62,9 +62,10 @@ class Results(Mapping[str, Result]):
     def __len__(self) -> int:
         return len(self._results)
 
-    def at(self, epsilon: float) -> Results:
-        """The same fits at another epsilon."""
-        return Results({**self._answers, **{name: r.at(epsilon) for name, r in self.items()}})
+    def at(self, epsilon: float | None = None, *, top: int | None = None) -> Results:
+        """The same fits at another epsilon, or for the `top` so many of each."""
+        cut = {name: result.at(epsilon, top=top) for name, result in self.items()}
+        return Results({**self._answers, **cut})
 
     def save(self, path: FilePath) -> None:
         """As `Result.save`."""
@@ -95,10 +96,13 @@ class Results(Mapping[str, Result]):
         return self._frame(also).rename(columns={"response": self._noun})
 
     def _frame(self, also: Sequence[float]) -> pd.DataFrame:
-        frames = {name: pd.concat(ranked_pieces([r, *map(r.at, also)])) for name, r in self.items()}
+        frames = {name: pd.concat(ranked_pieces(r._with(also))) for name, r in self.items()}
         if not frames:
             return pd.DataFrame(columns=["response", "name"])
-        return pd.concat(frames, names=["response"]).reset_index(level=0).reset_index(drop=True)
+        frame = pd.concat(frames, names=["response"]).reset_index(level=0).reset_index(drop=True)
+        # A column that only a later response has would otherwise follow it.
+        last = next(iter(frames.values())).columns[-1]
+        return frame[[*frame.columns.drop(last), last]]
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """The length of each list, for the responses with the longest."""
@@ -117,7 +121,15 @@ class Results(Mapping[str, Result]):
             settings = settings | {"data": settings["data"] | {"response": ",".join(responses)}}
         if len({loosely(str(result.settings.get("case"))) for result in self.values()}) > 1:
             settings = {k: value for k, value in settings.items() if k != "case"}  # each its own
-        epsilon = f" at epsilon = {first.epsilon:g}" if first and first.epsilon else ""
+        top = first.top if first else None
+        cut = f" at epsilon = {first.epsilon:g}" if first and first.epsilon else ""
+        cut = f" of the top {top:,}" if top else cut
+        aim = (
+            f"has the strongest variables for its {noun}, whether or not they matter"
+            if top
+            else f"aims to miss few of the variables that matter for its {noun}, and may also hold "
+            "many that do not"
+        )
         grid = many_text.by_response(self._answers, noun)
         entries = overlap.entries_by_variable(self)
         brief: list[Block] = [replace(grid, rows=grid.rows[:BRIEF])]
@@ -136,9 +148,10 @@ class Results(Mapping[str, Result]):
         return Presentation(
             title=f"Variable selection for several {noun}s",
             finding=[
-                f"Selections{epsilon} for {counted(len(self._answers), noun)}{failures}, "
+                f"Selections{cut} for {counted(len(self._answers), noun)}{failures}, "
                 f"with no correction for the number of {noun}s."
             ],
+            promise=many_text.promise(self, noun),
             tables=[grid, *many_text.shared(self, entries, _MOST_SHARED)],
             brief=brief,
             frame=lambda: self.to_frame(also),
@@ -148,8 +161,7 @@ class Results(Mapping[str, Result]):
                 name: result.presentation(also, rows=max(result.p, BRIEF + 1))
                 for name, result in self.items()
             },
-            summary=f"Each {noun} was analysed on its own. A list aims to miss few of the "
-            f"variables that matter for its {noun}, and may also hold many that do not.",
+            summary=f"Each {noun} was analysed on its own. A list {aim}.",
             warnings=self.warnings,
             warnings_of_parts=self._warnings_of_some,
             doubt=many_text.doubt(self),
@@ -179,7 +191,7 @@ class Results(Mapping[str, Result]):
             "settings": settings,
             "names": next((result.names for result in self.values()), []),
             "results": {
-                name: saved.encode([r, *map(r.at, also)], r._record) | {"variables": None}
+                name: saved.encode(r._with(also), r._record) | {"variables": None}
                 for name, r in self.items()
             },
             "variables": self._frame(also),

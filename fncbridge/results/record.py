@@ -121,10 +121,38 @@ class Record:
         in_sets = selected[self.set_numbers[selected] > 0]
         return in_sets[np.argsort(self.set_numbers[in_sets], kind="stable")]
 
-    def fnp_hat(self, columns: Ints) -> Floats:
-        """For these of the user's columns, the estimated FNP of the list that ends with each."""
-        ranks, fnp = self.ranks[columns], self.found.fnp
-        return np.full(len(ranks), np.nan) if fnp is None else np.where(ranks, fnp[ranks], np.nan)
+    def top(self, count: int) -> Ints:
+        """The fewest fitted columns that stand for `count` of the user's; or all those ranked."""
+        return self.ranking[: int(np.searchsorted(self.lengths, count)) + 1]
+
+    @cached_property
+    def lengths(self) -> Ints:
+        """Of the list that ends at each place in the ranking, with the copies of its columns."""
+        return np.bincount(self.fitted_as + 1)[1:][self.ranking].cumsum()
+
+    @cached_property
+    def falling_fnp(self) -> Floats | None:
+        """A longer list cannot miss more, though its estimate may be higher."""
+        return None if self.found.fnp is None else np.minimum.accumulate(self.found.fnp)
+
+    @property
+    def missed(self) -> Floats | None:
+        """By the top 0, 1, 2, ..., if there is an estimate that is sound at any length.
+
+        FNC-Reg's own is not. It serves to find one cut, and is often 0 well before the last signal.
+        """
+        if fit := self.fit:
+            sound = fit.cutoff.planted is not None and fit.can_be_judged
+        else:
+            sound = bool(self.found.account.fnp_of)
+        return self.falling_fnp if sound and not self.doubts else None
+
+    def ending_at(self, columns: Ints, shares: Floats | None) -> Floats:
+        """From `shares` for the top 0, 1, 2, ..., that of the list which ends with each column."""
+        ranks = self.ranks[columns]
+        if shares is None:
+            return np.full(len(ranks), np.nan)
+        return np.where(ranks, shares[ranks], np.nan)
 
 
 def in_user_units(columns: dict[str, Floats], scale: Floats) -> dict[str, Floats]:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from fncbridge.contracts import Account
 from fncbridge.errors import InputError
 from fncbridge.preparing.doubts import lead
 from fncbridge.report import Panel, Presentation, axes_for, json_text
@@ -17,6 +18,7 @@ from fncbridge.report.serialising import ROWS_PER_CHUNK
 from fncbridge.results import rerun, saved
 from fncbridge.results.listing import Listing, frame_of
 from fncbridge.results.showing import account_text, locus_plot, parts, plots, text
+from fncbridge.runs import require_one_cut
 from fncbridge.runtime.arrays import blocks
 from fncbridge.runtime.files import FilePath
 from fncbridge.runtime.options import GIVEN, share
@@ -38,8 +40,13 @@ class Result(Listing):
         s_interval: From a method that gives one, a 95% interval for the number of signals.
     """
 
-    def at(self, epsilon: float) -> Result:
-        """The result at another epsilon, from the same fit. Nothing is fitted again."""
+    def at(self, epsilon: float | None = None, *, top: int | None = None) -> Result:
+        """The result at another epsilon, or for the `top` so many. Nothing is fitted again."""
+        require_one_cut(epsilon, top)
+        if top is not None:
+            return Result(self._record, None, top)
+        if epsilon is None:
+            raise InputError("Say where the list is to end: give an epsilon, or top=.")
         return Result(self._record, share(epsilon, "epsilon"))
 
     def save(self, path: FilePath) -> None:
@@ -67,9 +74,9 @@ class Result(Listing):
 
     def plot_z(self, ax: Axes | None = None) -> Axes:
         """The sizes of z, largest first, against the band that pure noise gives."""
-        if self._record.fit is None or self.epsilon is None:
+        if (fit := self._record.fit) is None:
             raise self._lacks("null draws to set z against")
-        return plots.ranked_statistics(ax, self._record, self._record.fit.cutoff, self.epsilon)
+        return plots.ranked_statistics(ax, self._record, fit.cutoff, self._least_strength(fit))
 
     def plot_estimates(self, ax: Axes | None = None) -> Axes:
         """The strongest estimates with their intervals; for an empty list, the nearest misses."""
@@ -90,7 +97,8 @@ class Result(Listing):
 
     def presentation(self, also: Sequence[float] = (), rows: int = 1000) -> Presentation:
         """This result as a command shows it, `also` at other epsilons, with up to `rows` listed."""
-        results, record = [self, *map(self.at, also)], self._record
+        results, record = self._with(also), self._record
+        account = Account() if self.top else record.found.account  # its lead is of its own list
         file = self.settings["data"].get("file") or "-"
         return Presentation(
             title="Variable selection"
@@ -107,13 +115,17 @@ class Result(Listing):
             panels=[plots.in_doubt(panel) if self.doubts else panel for panel in self._panels()],
             warnings=list(dict.fromkeys(w for result in results for w in result.warnings)),
             doubt=lead(record.doubts),
-            lead=list(filter(None, [record.found.account.lead])),
-            offer=record.found.account.offer,
+            lead=list(filter(None, [account.lead])),
+            offer=account.offer,
             settings=self.settings,
             summary=text.summary(self, record),
             terms=text.terms(self),
             command=rerun.call(self.settings, bool(self.set_tests)),
         )
+
+    def _with(self, also: Sequence[float]) -> list[Result]:
+        require_one_cut(next(iter(also), None), self.top)
+        return [self, *map(self.at, also)]
 
     def _panels(self) -> list[Panel]:
         found, fit = self._record.found, self._record.fit
@@ -129,7 +141,7 @@ class Result(Listing):
         if fit:
             caption = "Points above the grey band are larger than noise would make them."
             panels.append(Panel(caption, self.plot_z))
-        if found.fnp is not None:
+        if (self._record.missed if self.top else found.fnp) is not None:
             caption = "The estimated share of signals missed by a list of each length."
             panels.append(Panel(caption, self.plot_fnp))
         if "estimate" in found.columns and len(self._record.ranking):
@@ -160,4 +172,4 @@ def ranked_pieces(results: Sequence[Result]) -> Iterator[pd.DataFrame]:
         frame = frame_of(record, results[0].selected, rows := order[piece]).set_axis(rows)
         for result in results if len(results) > 1 else ():
             frame[f"selected_{result.epsilon:g}"] = np.isin(rows, result.selected)
-        yield frame
+        yield frame.assign(**results[0]._last_columns(rows))

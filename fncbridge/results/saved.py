@@ -30,6 +30,7 @@ from fncbridge.runtime.text import Note
 
 FORMAT_VERSION = 6
 Document = dict[str, Any]
+_IN_THE_MODEL = "the signals, as the method's model counts them and if that model is right"
 _NAME_FEW = (
     "If you know that there are a handful of signals at most, as in one locus, --signals few "
     "shortens the list."
@@ -49,6 +50,9 @@ def encode(results: Sequence[Listing], record: Record) -> Document:
         "given_as": record.given_as,
         "locus": record.locus and asdict(record.locus),
     }
+    if result.top:  # the method's own list is kept too, to be cut again
+        state["own_epsilon"] = record.epsilon
+    own = [Listing(record, record.epsilon)] if result.top else results
     return {
         "format_version": FORMAT_VERSION,
         "n": result.n,
@@ -70,20 +74,25 @@ def encode(results: Sequence[Listing], record: Record) -> Document:
         "groups": result.groups,
         "details": result.details,
         "settings": result.settings,
-        "state": state | (_fit_state(record.fit) if record.fit else _method_state(results, record)),
+        "state": state | (_fit_state(record.fit) if record.fit else _method_state(own, record)),
         "variables": (
-            frame_of(record, result.selected, np.arange(rows.start, rows.stop)).drop(
-                columns="credible_set", errors="ignore"
-            )
+            _variables(result, record, np.arange(rows.start, rows.stop))
             for rows in blocks(result.p, ROWS_PER_CHUNK)
         ),
     }
 
 
+def _variables(result: Listing, record: Record, rows: Ints) -> pd.DataFrame:
+    frame = frame_of(record, result.selected, rows).assign(**result._last_columns(rows))
+    return frame.drop(columns="credible_set", errors="ignore")
+
+
 def _selection(result: Listing) -> Document:
     return {
         "epsilon": result.epsilon,
+        "top": result.top,
         "selected": result.selected_names,
+        "missed": result.missed,
         "threshold": result.threshold,
         "chance_within_epsilon": result.chance_within_epsilon,
         "fnp_upper": result.fnp_upper,
@@ -130,6 +139,9 @@ def decode(document: Document) -> Record:
     version = document["format_version"]
     for migrate in migrations[version - 1 :]:
         document = migrate(document)
+    if document.get("top"):
+        own = {"epsilon": document["state"]["own_epsilon"]}
+        document = document | own | {"selections": [own]}
     record = _record(document)
     return record if version > 5 else _from_version_5(record)
 
@@ -186,6 +198,8 @@ def _from_version_5(record: Record) -> Record:
     found = described(record.found)
     if record.settings.get("method_options", {}).get("signals") == "any":
         found = replace(found, account=replace(found.account, to_shorten=_NAME_FEW))
+    if found.signal_draws and not found.account.expects_nothing:
+        found = replace(found, account=replace(found.account, fnp_of=_IN_THE_MODEL))
     return replace(record, found=found)
 
 

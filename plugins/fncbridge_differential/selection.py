@@ -46,6 +46,7 @@ def select(study: Study, least: Least | None, epsilon: float) -> Selection:
     columns = _columns(study, ranking.chances)
     about_the_null = wording.about_the_null_in_use(evidence) if least is None else []
     lead, offer = wording.lead(evidence, terms, least)
+    fnp_of, about_fnp = wording.missed(evidence, terms, least, count)
     return Selection(
         _nothing(epsilon) if fnp is None else shortest_list(order, fnp, epsilon),
         (*wording.about_a_common_move(evidence), *about_the_null),
@@ -73,6 +74,8 @@ def select(study: Study, least: Least | None, epsilon: float) -> Selection:
             may_be_noise=not evidence.anything_differs,
             question=wording.question(terms, least),
             signals=wording.signals(evidence, terms, least),
+            fnp_of=fnp_of,
+            about_fnp=about_fnp,
             direction=terms.direction if evidence.signed else "",
             unit=terms.unit,
             tally=wording.tally(evidence),

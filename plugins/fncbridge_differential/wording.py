@@ -94,6 +94,22 @@ def signals(evidence: Evidence, terms: Terms, least: Least | None) -> str:
     return said
 
 
+def missed(evidence: Evidence, terms: Terms, least: Least | None, count: float) -> tuple[str, str]:
+    """What the FNP is a share of and what it rests on; or nothing, and how to get a sound one."""
+    if least is None:
+        if not terms.has_errors:
+            return "", "One would need estimates with their standard errors."
+        option = "--min-fold" if terms.could_be_folds else "--min-effect"
+        return "", f"For one, give {option} with the size of change that matters."
+    if not evidence.anything_differs or count < 1:
+        return "", f"These data do not show that any variable changes {least.said}."
+    tested = ", among those tested" if terms.some_untested else ""
+    return (
+        f"the variables that change {least.said}{tested}",
+        "That rests on the spread of true changes, as fitted to all the variables.",
+    )
+
+
 def tally(evidence: Evidence) -> Tally | None:
     if not evidence.anything_differs:
         return None

@@ -77,6 +77,8 @@ def answer(
         },
         account=Account(
             probability="inclusion",
+            fnp_of="" if none >= 0.5 else wording.signals(options.min_effect, options.effect_unit),
+            about_fnp="" if none >= 0.5 else wording.RESTS_ON_THE_MODEL,
             about_estimates=wording.SHRUNK,
             expects_nothing=none >= 0.5,
             to_shorten=wording.NAME_FEW if options.signals == "any" else "",

@@ -12,6 +12,7 @@ from fncbridge_posterior.model import COUNTS_FROM
 
 _LIKELY = 0.5
 _FEWEST_STANDARD_ERRORS = 3
+_UNITS = {"sd": "standard deviation", "raw": "unit of the predictor"}
 SHRUNK = (
     "Each estimate is shrunk by the chance that there is no effect. A variable that is unlikely to "
     "have one gets no bar."
@@ -24,6 +25,7 @@ FEW = (
     "You stated that there are few signals. If there are many weak ones after all, the list misses "
     "more than it says."
 )
+RESTS_ON_THE_MODEL = "That rests on the posterior's model, and is not checked against these data."
 
 
 def about_sets(sets: Sequence[VariableSet], inclusion: Floats, names: Sequence[str]) -> str:
@@ -60,10 +62,16 @@ def about_count(count: float, interval: tuple[float, float], none: float) -> str
     )
 
 
+def signals(min_effect: float | None, effect_unit: str) -> str:
+    if min_effect is None:
+        return "the variables with any effect of their own, even one too weak to detect"
+    return f"the effects of {COUNTS_FROM * min_effect:.2g} per {_UNITS[effect_unit]} or more"
+
+
 def about_list(min_effect: float | None, effect_unit: str) -> str:
     if min_effect is None:
         return ""
-    unit = "standard deviation" if effect_unit == "sd" else "unit of the predictor"
+    unit = _UNITS[effect_unit]
     return (
         f"Only effects of {min_effect:g} per {unit} or more are to be kept. To be safe, they count "
         f"from {COUNTS_FROM * min_effect:.2g}."

@@ -54,7 +54,8 @@ def test_files_of_format_version_2_still_open(tmp_path):
     assert loaded.at(0.4).selected_names == written["selections"][1]["selected"]
     loaded.save_report(tmp_path / "page.html")
     loaded.save(tmp_path / "again.json")
-    assert json.loads((tmp_path / "again.json").read_text())["variables"] == written["variables"]
+    again = json.loads((tmp_path / "again.json").read_text())["variables"]
+    assert again == [variable | {"missed": None} for variable in written["variables"]]
 
 
 def test_files_of_format_version_1_still_open(tmp_path):

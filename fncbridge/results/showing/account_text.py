@@ -2,6 +2,7 @@
 
 from fncbridge.results.listing import Listing
 from fncbridge.results.record import Record
+from fncbridge.results.showing import top_text
 
 
 def directions(result: Listing, record: Record) -> str:
@@ -18,11 +19,16 @@ def promise(result: Listing, record: Record) -> str:
     account, sentences = record.found.account, []
     if not len(result.selected):
         return ""
+    if result.top:
+        sentences.append(top_text.what_is_missed(result))
     if account.signals and result.epsilon is not None:
         share = f"{100 * (1 - result.epsilon):g}%"
         sentences.append(f"The list is expected to hold {share} of {account.signals}.")
     if tally := account.tally:
         within = int((record.found.columns[tally.column][result.selected] <= tally.cut).sum())
         beyond = len(result.selected) - within
-        sentences.append(f"It has {within:,} {tally.within}, and {beyond:,} {tally.beyond}.")
+        if result.top:  # the method's reason for keeping the others is not why they are here
+            sentences.append(f"The list has {within:,} {tally.within}.")
+        else:
+            sentences.append(f"It has {within:,} {tally.within}, and {beyond:,} {tally.beyond}.")
     return " ".join(sentences)

@@ -5,14 +5,19 @@ from dataclasses import replace
 from fncbridge.fnc.calibration import LEVEL, Calibration
 from fncbridge.fnc.fit import Fit
 from fncbridge.fnc.near_copies import NEAR
-from fncbridge.fnc.spike_in import UNITS, Sensitivity
+from fncbridge.fnc.spike_in import Sensitivity
 from fncbridge.registry import advice_for
 from fncbridge.report.blocks import Block, Grid, number
 from fncbridge.results.listing import Listing
 from fncbridge.results.showing.relation_text import PAST_THE_BASELINE, about_relation, relation_of
+from fncbridge.results.showing.top_text import planted_effects
 from fncbridge.runtime.text import counted, sentences
 
 _CLEAR_ALONE = 0.01
+_INDEPENDENT = (
+    "The null draws assume independent statistics; correlated ones (linked markers, say) can make "
+    "noise look like signal."
+)
 _LINKED = (
     "Here a signal is any associated marker. Those linked to one causal variant each count, so the "
     "causal variants may be far fewer."
@@ -44,9 +49,9 @@ def finding(result: Listing, fit: Fit, *, markers: bool) -> list[Block]:
     return list(filter(None, blocks))
 
 
-def _length(result: Listing, fit: Fit) -> int:
+def _length(result: Listing) -> int:
     """In distinct columns."""
-    return len(fit.cutoff.selected(result.settings["epsilon"]))
+    return len(result._fitted)
 
 
 def _at_face_value(result: Listing, fit: Fit) -> str:
@@ -147,10 +152,10 @@ def _beyond_the_bound(result: Listing, fit: Fit) -> str:
     calibration = fit.cutoff.calibration
     if result.s_lower is None or fit.cutoff.planted is not None or not calibration.stands_out:
         return ""
-    if _overcounted(result, fit):  # the bound is then none
+    if result.epsilon is None or _overcounted(result, fit):  # the bound is then none
         return ""
     cautious = replace(fit.cutoff, calibration=replace(calibration, s_hat=result.s_lower))
-    if 2 * (count := len(cautious.selected(result.settings["epsilon"]))) >= _length(result, fit):
+    if 2 * (count := len(cautious.selected(result.epsilon))) >= _length(result):
         return ""
     return (
         "Most of the list rests on the gap between the estimate and the bound. The lowest likely "
@@ -159,12 +164,12 @@ def _beyond_the_bound(result: Listing, fit: Fit) -> str:
 
 
 def _overcounted(result: Listing, fit: Fit) -> bool:
-    copies, count = fit.near_copies, _length(result, fit)
+    copies, count = fit.near_copies, _length(result)
     return copies is not None and (copies.around_signals or copies.groups(count) is not None)
 
 
 def _near_copies(result: Listing, fit: Fit) -> str:
-    count = _length(result, fit)
+    count = _length(result)
     if fit.near_copies is None or (groups := fit.near_copies.groups(count)) is None:
         return ""
     which = f"its {len(result.selected):,} variables"
@@ -177,7 +182,9 @@ def _near_copies(result: Listing, fit: Fit) -> str:
 
 
 def _promise(result: Listing, fit: Fit) -> str:
-    epsilon, alone = result.settings["epsilon"], result.fnc_selected
+    if (epsilon := result.epsilon) is None:  # what a fixed length misses follows the headline
+        return _INDEPENDENT if result.settings.get("calibrator") == "independent" else ""
+    alone = result.fnc_selected
     aim = f"{100 * (1 - epsilon):g}%"
     if fit.cutoff.planted is not None and alone is not None:
         meaning = (
@@ -189,10 +196,8 @@ def _promise(result: Listing, fit: Fit) -> str:
             "effect of that size is unlikely."
         )
         return (
-            f"The threshold was set by planting effects of {result.settings['min_effect']:g} "
-            f"{'in log odds ' if 'case' in result.settings else ''}"
-            f"{UNITS[result.settings['effect_unit']]}. {meaning} FNC-Reg alone would have taken "
-            f"{len(alone):,}."
+            f"The threshold was set by planting {planted_effects(result)}. {meaning} FNC-Reg alone "
+            f"would have taken {len(alone):,}."
         )
     if len(result.selected) == 0:
         if fit.cutoff.calibration.stands_out:
@@ -210,10 +215,7 @@ def _promise(result: Listing, fit: Fit) -> str:
     if _overcounted(result, fit):
         promise = "z cannot tell a signal from its near copies, so real ones may be missing."
     if result.settings.get("calibrator") == "independent":
-        promise += (
-            " The null draws assume independent statistics; correlated ones (linked markers, "
-            "say) can make noise look like signal."
-        )
+        promise += f" {_INDEPENDENT}"
     return promise
 
 

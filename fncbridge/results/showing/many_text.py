@@ -6,10 +6,11 @@ from fncbridge.preparing.doubts import NOT_TO_BE_TRUSTED
 from fncbridge.report import Block, Grid, number
 from fncbridge.results.listing import Listing
 from fncbridge.results.overlap import Entry, count_clear, meaning_of_clear, noun_of
+from fncbridge.results.showing import top_text
 from fncbridge.results.showing.text import UNTRUSTED, first_names, may_be_noise
 from fncbridge.runtime.text import counted, listing
 
-_HEADINGS = ("samples", "selected", "signals", "global p", "association p", "strongest")
+_HEADINGS = ("samples", "selected", "signals", "global p", "association p")
 _STRONGEST, _RESPONSES_NAMED = 3, 5
 
 
@@ -50,7 +51,26 @@ def by_response(answers: Mapping[str, Listing | str], noun: str) -> Grid:
         else [name, "-", "failed", "-", "-", "-", ""]
         for name, found in answers.items()
     ]
-    return Grid((noun, *_HEADINGS), rows, left=(0, 6), spare=("samples", "signals"))
+    results = [found if isinstance(found, Listing) else None for found in answers.values()]
+    further = {
+        "missed": [number(r.missed if r and r.top else None, ".2f") for r in results],
+    }
+    further = {heading: cells for heading, cells in further.items() if set(cells) != {"-"}}
+    for row, *cells in zip(rows, *further.values(), strict=True):
+        row[-1:-1] = cells
+    headings = (noun, *_HEADINGS, *further, "strongest")
+    return Grid(headings, rows, left=(0, len(headings) - 1), spare=("samples", "signals"))
+
+
+def promise(results: Mapping[str, Listing], noun: str) -> str:
+    """What lists of a fixed length are expected to miss."""
+    fixed = [result for result in results.values() if result.top]
+    if not (known := [result for result in fixed if result.missed is not None]):
+        sound = sorted(fixed, key=lambda result: bool(result.doubts))
+        return top_text.unknown(sound[0], "these lists miss") if fixed else ""
+    counted_as, basis = top_text.estimate(known[0])
+    others = f" A {noun} with none has no sound estimate." if len(known) < len(fixed) else ""
+    return f"Missed is the share that a list is expected to miss of {counted_as}. {basis}{others}"
 
 
 def shared(

@@ -34,16 +34,12 @@ def fnp_curve(ax: Axes | None, record: Record, result: Listing) -> Axes:
     missed = "effects that matter" if result.settings.get("min_effect") else "signals"
     ax.set(title=f"Estimated share of {missed} missed", xlabel="list length")
     ax.set_ylabel("estimated FNP")
-    if record.found.fnp is None:
+    if (falling := record.falling_fnp) is None:
         return _say(ax, "No signal is estimated,\nso there is no FNP to estimate.")
-    # A length counts the copies of a column too, as the list does.
-    copies = np.bincount(record.fitted_as + 1)[1:]
-    lengths, count = copies[record.ranking].cumsum(), len(result.selected)
+    lengths, count = record.lengths, len(result.selected)
     lengths = lengths[lengths <= max(3 * count, 20, *lengths[:1])]
     marker = "o" if len(lengths) <= 60 else ""
-    # A longer list cannot miss more, though its estimate may be higher.
-    fnp = np.minimum.accumulate(record.found.fnp[1 : len(lengths) + 1])
-    ax.plot(lengths, fnp, color=_BLUE, marker=marker, markersize=4)
+    ax.plot(lengths, falling[1 : len(lengths) + 1], color=_BLUE, marker=marker, markersize=4)
     if result.epsilon is not None:
         ax.axhline(
             result.epsilon, color="0.35", linestyle=":", label=f"epsilon = {result.epsilon:g}"
@@ -186,9 +182,9 @@ def _histogram(ax: Axes, x: Floats, counts: Floats, curves: Mapping[str, Floats]
     legend_below(ax)
 
 
-def ranked_statistics(ax: Axes | None, record: Record, cutoff: Cutoff, epsilon: float) -> Axes:
+def ranked_statistics(ax: Axes | None, record: Record, cutoff: Cutoff, threshold: float) -> Axes:
     ax = axes_for(ax)
-    band, p, count = cutoff.calibration.null_band, len(cutoff.ranked), len(cutoff.selected(epsilon))
+    band, p, count = cutoff.calibration.null_band, len(cutoff.ranked), cutoff.count(threshold)
     ax.fill_between(band.ranks, band.low, band.high, color="0.85", label="95% of null draws")
     # On a log axis, later ranks overlap; drawing them all would only slow a large plot.
     ranks = np.unique(np.geomspace(1, p, 2000).round().astype(np.int64))
@@ -196,7 +192,7 @@ def ranked_statistics(ax: Axes | None, record: Record, cutoff: Cutoff, epsilon: 
     ax.plot(rest, cutoff.ranked[rest - 1], ".", color="0.3", markersize=3, label="not selected")
     if count:
         ax.plot(chosen, cutoff.ranked[chosen - 1], "o", color=_BLUE, markersize=5, label="selected")
-        ax.axhline(cutoff.threshold(epsilon), color=_ORANGE, linestyle="--", label="threshold")
+        ax.axhline(threshold, color=_ORANGE, linestyle="--", label="threshold")
     ax.set(title="Statistics against pure noise", xlabel="rank", ylabel="|z|")
     _log_ranks(ax)
     if cutoff.ranked[0] > 10 * band.high[0]:

@@ -10,7 +10,7 @@ from fncbridge.registry import guides
 from fncbridge.report.blocks import Block, Grid, number
 from fncbridge.results.listing import Listing, frame_of, without_empty_intervals
 from fncbridge.results.record import SET_COLUMNS, Record
-from fncbridge.results.showing import account_text, fnc_text
+from fncbridge.results.showing import account_text, fnc_text, top_text
 from fncbridge.results.showing.cells import as_described, as_usual
 from fncbridge.results.showing.relation_text import PAST_THE_BASELINE, about_relation, relation_of
 from fncbridge.runtime.arrays import Floats, Ints, shortest_list
@@ -24,6 +24,7 @@ _SHORT_OF_95 = (
     "Strong odds ratios come out too near 1, and their intervals fall short of 95%: in our "
     "simulations they held the true value about 70% to 90% of the time."
 )
+_ANY_DATA = "None of them is shown to be a signal. Pure noise has its strongest variables too."
 _SPARE = ("p", "95% interval", "Holm p", "est. FNP", "position")
 
 
@@ -48,8 +49,7 @@ def summary(result: Listing, record: Record) -> str:
     answer += f": {first}." if len(names) <= _NAMES_IN_A_SET else f", led by {first}."
     if result.doubts:
         return f"{answer} Until the doubt above is settled, any of them may be chance."
-    fit = record.fit
-    if fit and (fit.looks_filtered or fit.cutoff.calibration.null == "unknown"):
+    if record.fit and not record.fit.can_be_judged:
         return f"{answer} The evidence cannot be judged, so any of them may be chance."
     if may_be_noise(result):
         return f"{answer} But none of them clearly stands out, and the list may be all noise."
@@ -78,8 +78,13 @@ def terms(result: Listing) -> dict[str, str]:
 def may_be_noise(result: Listing) -> bool:
     """Whether there is a list, though nothing on it clearly stands out."""
     fit, account = result._record.fit, result._record.found.account
-    unproven = fit and fit.cutoff.planted is None and not fit.cutoff.calibration.stands_out
-    unproven = unproven or account.may_be_noise or account.expects_nothing
+    if fit:
+        unproven = not fit.cutoff.calibration.stands_out and (
+            result.top is not None or fit.cutoff.planted is None
+        )
+    else:
+        only_by_request = not len(result._record.found.selected) and result.top is not None
+        unproven = account.may_be_noise or account.expects_nothing or only_by_request
     return bool(len(result.selected) and unproven)
 
 
@@ -91,9 +96,12 @@ def finding(result: Listing, record: Record) -> list[Block]:
         result.settings["data"].get("statistic") if result.n is None else f"{result.n:,} samples"
     )
     samples = f", from {given}" if given else ""
-    count = f"Selected {len(result.selected):,} of {result.p:,} variables"
+    top = "the top " if result.top and len(result.selected) else ""
+    count = f"Selected {top}{len(result.selected):,} of {result.p:,} variables"
     directions = account_text.directions(result, record)
-    return [f"{count}{method}{epsilon}{samples}{directions}.", *_sets(result)]
+    # FNC-Reg has a warning of its own for that.
+    noise = [_ANY_DATA] if result.top and not record.fit and may_be_noise(result) else []
+    return [f"{count}{method}{epsilon}{samples}{directions}.", *noise, *_sets(result)]
 
 
 def explanation(results: Sequence[Listing], record: Record) -> list[Block]:
@@ -186,7 +194,7 @@ def whole_sets(result: Listing) -> list[Block]:
 
 
 def _shorter_lists(result: Listing, record: Record) -> str:
-    if record.found.fnp is None or len(result.selected) <= _LONG_LIST:
+    if record.found.fnp is None or result.top or len(result.selected) <= _LONG_LIST:
         return ""
     held = {}
     for missed in (0.5, 0.3):
@@ -199,6 +207,8 @@ def _shorter_lists(result: Listing, record: Record) -> str:
 
 def _by_another_method(result: Listing, record: Record) -> list[str]:
     own = record.found.sentences
+    if result.top:
+        own = [top_text.own_list(record, [record.found.account.lead, *own])]
     if result.doubts:
         taken = f" Taken at face value: {' '.join(own)}" if own else ""
         return [f"The evidence cannot be judged.{taken}"]
@@ -230,8 +240,8 @@ def table(
     cells = {"rank": [number(rank, ".0f") for rank in ranks], "variable": list(frame["name"])}
     account = record.found.account
     cells |= as_described(frame, account.columns) if account.columns else as_usual(frame, record)
-    if record.found.fnp is not None:
-        missed = record.fnp_hat(shown) if fnp is None else fnp[: len(shown)]
+    if (along := record.missed if results[0].top else record.falling_fnp) is not None:
+        missed = record.ending_at(shown, along) if fnp is None else fnp[: len(shown)]
         if fnp is None or np.isfinite(missed).any():
             cells["est. FNP"] = [number(share, ".2f") for share in missed]
     if len(results) > 1:
