@@ -11,6 +11,11 @@ from fncbridge import clikit
 @click.command()
 @click.option("--backend", default="native", show_default=True, help="The backend to check.")
 @click.option(
+    "-O", "--option", "backend_options", multiple=True, metavar="NAME=VALUE",
+    callback=lambda _, __, pairs: dict(pair.partition("=")[::2] for pair in pairs),
+    help="An option of the backend.",
+)  # fmt: skip
+@click.option(
     "--epsilon", type=float, default=0.1, show_default=True, help="The share that may be missed."
 )
 @clikit.family_options

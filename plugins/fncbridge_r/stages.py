@@ -116,6 +116,7 @@ class Fits:
 
     def __init__(self, case: Case, backend: str, run: Mapping[str, Any]) -> None:
         self._case, self._run = case, {**run, "backend": backend}
+        self._own = self._run.pop("backend_options", None) or {}
         common = {"intercept": "centre"} if case.family == "binomial" else {}
         folds = {f"{step}_folds": case.array(f"{step}_folds").astype(int) for step in case.steps}
         penalties = {f"{step}_lambda": case.number(f"{step}_lambda") for step in case.steps}
@@ -139,7 +140,7 @@ class Fits:
         self.scaled = self._if_taken(initial="scaled", **common, **penalties)
 
     def _fit(self, **options: Any) -> fncbridge.Result:
-        case = self._case
+        case, options = self._case, {**self._own, **options}
         return fncbridge.select(
             case.x, case.y, case.number("epsilon"), backend_options=options, family=case.family,
             calibrator=SharedNoise(case.noise), draws=case.noise.shape[1], guard=False, **self._run,

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -41,6 +41,7 @@ def validate(
     y: Any = None,
     *,
     backend: str = "native",
+    backend_options: Mapping[str, Any] | None = None,
     epsilon: float = 0.1,
     family: Family = "gaussian",
     case: object = None,
@@ -67,7 +68,8 @@ def validate(
         cases, notes = [live], [*bench.warnings, *raised]
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", FncWarning)  # about the selections, not their agreement
-        found = [compare_stages(c, backend, seed=seed, jobs=jobs, progress=progress) for c in cases]
+        run = {"backend_options": backend_options, "seed": seed, "jobs": jobs, "progress": progress}
+        found = [compare_stages(each, backend, **run) for each in cases]
     if family == "binomial" and found[0].on_equal_terms:
         notes.append(
             "Both sides only centred the weighted rows, as hdi does (-O intercept=centre). By "
