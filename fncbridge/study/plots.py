@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _AXES = {"effect": "effect", "s": "signals (s)", "n": "samples (n)", "p": "variables (p)"}
+_CHARACTERS_ACROSS = 80
 
 
 def means_by_setting(
@@ -38,13 +39,15 @@ def means_by_setting(
             marker=MARKERS[position % len(MARKERS)],
             linestyle=["-", "--", "-.", ":"][position % 4],
             capsize=2,
-            label=", ".join([label(first["method"]), *which]),
+            label=", ".join([*map(label, first["method"].split(":")), *which]),
         )
     for epsilon in epsilons if measure == "fnp" else ():
         ax.axhline(epsilon, color="0.6", linewidth=0.8, zorder=0)
     if counts[along] == 1:
         names = [name.replace(", ", "\n") for name in ax.get_legend_handles_labels()[1]]
-        ax.set_xticks(values.iloc[0] + shifts, names, fontsize=8, rotation=45 * (len(names) > 5))
+        widest = max(len(line) for name in names for line in name.splitlines())
+        turn = 90 * (widest * len(names) > _CHARACTERS_ACROSS)
+        ax.set_xticks(values.iloc[0] + shifts, names, fontsize=8, rotation=turn)
         ax.set_xlim(values.iloc[0] + shifts[0] - 0.5, values.iloc[0] + shifts[-1] + 0.5)
     else:
         ax.set_xticks(values.unique(), [f"{value:,g}" for value in values.unique()])

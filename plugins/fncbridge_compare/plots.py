@@ -40,7 +40,7 @@ def selections_by_position(
         for kind, (columns, style) in kinds.items():
             named = kind if row == 0 and truth is not None else None
             ax.plot(columns + 1, np.full(len(columns), row), linestyle="", label=named, **style)
-        headings.append(f"{label(method, 24)}\n{counts}")
+        headings.append("\n".join([*map(label, method.split(":")), counts]))
     ax.set_yticks(range(len(headings)), headings, fontsize=9)
     ax.set_title("What each method selected" if truth is None else "Hits and misses")
     ax.set(xlabel="position among the columns", xlim=(-0.02 * p, 1.02 * p + 1))
