@@ -20,7 +20,7 @@ from fncbridge.preparing.doubts import lead
 from fncbridge.preparing.draft import Draft
 from fncbridge.preparing.steps import find_doubts
 from fncbridge.reading.table import Table
-from fncbridge.registry import Part, create, find
+from fncbridge.registry import Part, Traits, create, find
 from fncbridge.runs import Run, options_of, taking
 from fncbridge.runtime.arrays import Ints
 from fncbridge.runtime.context import Context, Progress, running
@@ -47,6 +47,13 @@ class Method:
             shared |= effect
         shared = {name: value for name, value in shared.items() if name in accepted}
         return create("selector", self.choice, {**shared, **self.options})
+
+    def traits(self) -> Traits:
+        """As its options make them. If it cannot be made, that is for its run to report."""
+        try:
+            return self.create(Settings.epsilon, {}).traits
+        except FncError:
+            return traits_of(self.choice)
 
 
 def parse_methods(methods: Methods) -> list[Method]:
@@ -120,11 +127,11 @@ class Bench:
         self, X: Any, y: Any = None, adjust: Any = None, missing: Missing = "error",
         *, methods: Methods | None = None, **options: Any,
     ) -> None:  # fmt: skip
-        named = [method.choice for method in parse_methods(methods or DEFAULT_METHOD)]
-        regressions = [choice for choice in named if not is_marginal(choice)]
+        named = parse_methods(methods or DEFAULT_METHOD)
+        regressions = [method for method in named if not is_marginal(method.choice)]
         # What is said of the data is what holds for the most demanding of the methods.
-        strictest = regressions or sorted(named, key=lambda each: traits_of(each).takes_counts)
-        run = Run(method=strictest[0], adjust=adjust, missing=missing, **options)
+        strictest = (regressions or sorted(named, key=lambda each: each.traits().takes_counts))[0]
+        run = Run(method=strictest.choice, adjust=adjust, missing=missing, **options)
         dataset, doubts = dataset_of(run, X, y), list[Doubt]()
         self._samples = Samples(Draft(dataset, run.only(Choices)), run.recorded())
         posed: FromSamples
@@ -135,7 +142,7 @@ class Bench:
             self.problem: Problem = posed.given
             self.problem_names = list(self.problem.names)
         else:
-            posed = OneByOne(self._samples, str(named[0]), traits_of(run.method))
+            posed = OneByOne(self._samples, strictest.label, strictest.traits())
         self.doubts = [doubt.kind for doubt in doubts]
         """The assumptions that the data fail. The first of `warnings` explains them."""
         self.warnings = [*filter(None, [lead(doubts)]), *posed.notes()]

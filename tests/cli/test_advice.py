@@ -60,7 +60,14 @@ CASES = {
     "labels": (CLEAN.assign(y=cycled("sick", "well")), ""),
     "three labels": (CLEAN.assign(y=cycled("a", "b", "c")), ""),
     "few cases": (CLEAN.assign(y=cycled("a", "b", "c"))[:24], ""),
-    "three groups": (CLEAN.assign(y=cycled("a", "b", "c")), "--method differential"),
+    "three groups": (
+        CLEAN.assign(y=cycled("a", "b", "c")),
+        "--method differential --family binomial",
+    ),
+    "a contrast and a case": (
+        CLEAN.assign(y=cycled("a", "b", "c")),
+        "--method differential --contrast b-a --case a",
+    ),
     "few rows": (CLEAN.assign(y=cycled("a", "b"))[:6], ""),
     "a case": (CLEAN.assign(y=cycled(1, 2)), "--case 1"),
     "tamed cases": (CLEAN.assign(y=cycled(0, 1)), "--outliers tame"),
