@@ -215,7 +215,7 @@ class Registry:
             self._manager.register(plugin, name)
             for caller in self._manager.get_hookcallers(plugin) or ():
                 if not caller.has_spec():
-                    hooks = listing(f"fncbridge_{kind}s" for kind in get_args(Kind))
+                    hooks = listing((f"fncbridge_{kind}s" for kind in get_args(Kind)), 99)
                     raise ValueError(f"no hook is called {caller.name!r}; the hooks are {hooks}")
         except Exception:
             self.unregister(name)
@@ -364,12 +364,13 @@ def route(given: Mapping[str, Any], chosen: Mapping[Kind, str]) -> dict[Kind, di
         takes["selector"] = {k: v for k, v in takes["selector"].items() if k not in HELP}
     routed: dict[Kind, dict[str, Any]] = {kind: {} for kind in chosen}
     for spelling, value in given.items():
-        prefix, _, rest = spelling.partition(".")
-        named = [
-            kind for kind in chosen if rest and options.keyword(prefix) in (kind, spoken(kind))
-        ]
-        name = options.keyword(rest if named else spelling)
-        owners = named or [kind for kind in chosen if name in takes[kind]]
+        name = options.keyword(spelling)
+        owners = [kind for kind in chosen if name in takes[kind]]
+        # By now the dot may be an underscore, as in a method's label.
+        for kind, prefix in ((k, f"{word}_") for k in chosen for word in (k, spoken(k))):
+            if name.startswith(prefix) and ("." in spelling or not owners):
+                owners, name = [kind], name.removeprefix(prefix)
+                break
         if len(owners) > 1:
             ways = " or ".join(f"{kind}.{name}" for kind in owners)
             raise InputError(f"More than one part has the option {name!r}: write {ways}.")

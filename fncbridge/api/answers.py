@@ -10,7 +10,7 @@ from fncbridge.contracts import Ints, Plot, Selection, Selector
 from fncbridge.contracts.older import described
 from fncbridge.fnc.fit import Fit
 from fncbridge.registry import Part
-from fncbridge.results.record import RESERVED_COLUMNS, SET_COLUMNS
+from fncbridge.results.record import RESERVED_COLUMNS, SET_COLUMNS, USUAL_COLUMNS
 from fncbridge.runtime.arrays import shortest_list
 
 
@@ -73,6 +73,9 @@ def _check_extras(found: Selection, p: int, part: Part[Selector]) -> None:
             raise part.broke(f"returned the column {name!r} of shape {values.shape}, not {(p,)}")
     account = found.account
     named = [account.probability, account.tally.column if account.tally else ""]
+    printed = {name for each in account.columns for name in (each.name, each.up_to)}
+    # The table always has the usual columns, and a family may add its ratios.
+    named += [n for n in printed - {*USUAL_COLUMNS, *RESERVED_COLUMNS} if "_ratio" not in n]
     if absent := set(filter(None, named)) - {*found.columns, "z"}:
         raise part.broke(f"gave an account of a column {min(absent)!r} that it did not return")
     if not all(len(each.members) for each in found.sets):

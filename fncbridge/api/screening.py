@@ -17,7 +17,6 @@ from fncbridge.registry import methods_needing
 from fncbridge.results.result import Result
 from fncbridge.runs import UNSTATED_EPSILON, Screening, require_one_cut, taking
 from fncbridge.runtime.context import running
-from fncbridge.settings import DEFAULT_METHOD
 from fncbridge.summaries.file_format import format_of
 from fncbridge.summaries.given import Given
 from fncbridge.summaries.tables import read_statistics
@@ -67,11 +66,8 @@ def pose(statistics: Any, run: Screening) -> FromStatistics:
     # If its factory is a function, only the method itself can say what it needs.
     way = next((way for kind, way in _WAYS.items() if kind in method.traits.needs), None)
     if way is None:
-        able = " or ".join(filter(None, map(methods_needing, (Summary, Estimates))))
-        raise InputError(
-            f"The method {method.name!r} needs the data. For statistics, use "
-            f"{able or DEFAULT_METHOD}."
-        )
+        able = " or ".join(filter(None, map(methods_needing, reversed(_WAYS))))
+        raise InputError(f"The method {method.name!r} needs the data. For statistics, use {able}.")
     way.refuse(method, run)
     return way(_read(statistics, run, way.needs_signs(run)), method, run)
 

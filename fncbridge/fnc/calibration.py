@@ -209,6 +209,8 @@ def _null_blocks(model: NullModel, rule: Rule, context: Context) -> Iterator[Flo
     calibrator, drawn = rule.calibrator, 0
     with calibrator.blame():
         for block in calibrator.instance.null_blocks(model, rule.draws, context):
+            if np.ndim(block) != 2:
+                raise calibrator.broke("gave one row for a block of rows; `yield` each block")
             drawn += len(block)
             if drawn > rule.draws:
                 raise calibrator.broke(f"gave more than the {rule.draws} draws asked for")

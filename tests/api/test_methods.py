@@ -10,7 +10,7 @@ import pytest
 
 import fncbridge
 from fncbridge import InputError, PluginError, select
-from fncbridge.contracts import Plot, Selection, VariableSet
+from fncbridge.contracts import Account, Column, Plot, Selection, VariableSet
 from fncbridge.lasso import cv_lasso
 from fncbridge.runtime.context import Context
 from fncbridge.settings import HELP, Settings
@@ -210,6 +210,8 @@ def test_objects_work_in_compare_and_simulate(small):
         ({"columns": {"rank": np.zeros(12)}, "plots": ()}, "may not use"),
         ({"columns": {"size": np.zeros(3)}}, "'size' of shape"),
         ({"sets": [VariableSet(np.array([99]))]}, "distinct positions"),
+        ({"account": Account(columns=[Column("absent", "a")])}, "column 'absent'"),
+        ({"account": Account(columns=["size"])}, "AttributeError"),
         ({"sentences": "One."}, "sequence of strings"),
         ({"plots": [Plot("Of nothing", "absent")]}, "a plot of neither"),
     ],

@@ -4,7 +4,9 @@ import json
 
 import pytest
 
+import fncbridge
 from fncbridge.registry import KINDS
+from fncbridge.study import Bench
 
 
 @pytest.fixture
@@ -97,3 +99,25 @@ def test_plugins_shows_methods_and_their_parts_and_the_rest_on_request(cli):
     parts = cli("plugins", "--format", "json").json["parts"]
     assert list(dict.fromkeys(part["kind"].replace("-", "_") for part in parts)) == list(KINDS)
     assert len(cli("plugins", "--format", "csv").out.splitlines()) == len(parts) + 1
+
+
+def test_an_option_in_a_label_may_name_its_part(small):
+    label = "fnc:s_estimator=fixed:s-estimator.s=2:guard=no"
+    [outcome] = Bench(*small).run(label)
+    expected = fncbridge.select(
+        *small, s_estimator="fixed", s_estimator_options={"s": 2}, guard=False
+    )
+    assert outcome.selected.tolist() == expected.selected.tolist() != []
+
+
+def test_validate_gives_options_to_the_backend(cli):
+    cli("validate", "--backend", "marginal", "-O", "k=3").refused("Unknown option 'k'", "marginal")
+
+
+def test_a_bench_takes_the_groups_that_select_takes(small):
+    x, groups = small[0], ["a", "b", "c", "d"] * 10
+    x = x.assign(e=x["e"] + [9, 0, 0, 0] * 10)
+    [outcome] = Bench(x, groups, methods="differential").run("differential")
+    expected = fncbridge.select(x, groups, method="differential")
+    assert outcome.selected.tolist() == expected.selected.tolist()
+    assert expected.selected_names[0] == "e"
