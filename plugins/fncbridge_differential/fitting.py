@@ -71,17 +71,7 @@ class _Table:
 
     def leeway(self, question: Question, plain: Comparison) -> Leeway:
         some, design = slice(None, None, -(-len(plain.tested) // _MOST_FOR_LEEWAY)), self.design
-        x = self.x[:, plain.tested[some]]
-        # A gap counts as the mean of its group, or of all where the response is a quantity.
-        for rows in design.members > 0 if len(design.members) else [np.ones(len(x), bool)]:
-            part = x[rows]
-            x[rows] -= np.nansum(part, axis=0) / np.maximum((~np.isnan(part)).sum(axis=0), 1)
-        residuals = without(design.white_model, design.whitened(np.nan_to_num(x)))
-        if design.subjects is not None:  # only the directions that are like the question's count
-            pull = min((design.subjects.means(design.pulls(question.contrast)) ** 2).sum(), 1)
-            between, dof = design.subjects.means(residuals), design.dof_between_subjects
-            within = (residuals - between) * np.sqrt((1 - pull) / (design.dof - dof))
-            residuals = between * np.sqrt(pull / dof) + within
+        residuals = residuals_for(question, self.x[:, plain.tested[some]], design)
         differences = design.differences if question.contrast is None else 1
         return leeway(residuals / plain.noise[some], differences)
 
@@ -164,6 +154,21 @@ def fit(
         noise_apart=own.noise_apart,
         lent_dof=own.lent_dof,
     )
+
+
+def residuals_for(question: Question, x: Floats, design: Design) -> Floats:
+    """The noise of the kind that is in the question's estimates. `x` is overwritten."""
+    # A gap counts as the mean of its group, or of all where the response is a quantity.
+    for rows in design.members > 0 if len(design.members) else [np.ones(len(x), bool)]:
+        part = x[rows]
+        x[rows] -= np.nansum(part, axis=0) / np.maximum((~np.isnan(part)).sum(axis=0), 1)
+    residuals = without(design.white_model, design.whitened(np.nan_to_num(x)))
+    if design.subjects is not None:  # only the directions that are like the question's count
+        pull = min((design.subjects.means(design.pulls(question.contrast)) ** 2).sum(), 1)
+        between, dof = design.subjects.means(residuals), design.dof_between_subjects
+        within = (residuals - between) * np.sqrt((1 - pull) / (design.dof - dof))
+        residuals = between * np.sqrt(pull / dof) + within
+    return residuals
 
 
 def _dof_for_factors(design: Design) -> int:

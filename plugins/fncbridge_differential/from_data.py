@@ -22,15 +22,8 @@ def from_measurements(
     trend: bool, min_fold: float | None, min_effect: float | None, epsilon: float,
 ) -> dict[str, Selection]:  # fmt: skip
     """A list for each question, by its name. `factors` is None to choose their number."""
-    why_no_folds, design = scale.why_no_folds(data), design_of(data)
-    questions = questions_of(data, design, contrasts)
-    if (min_fold, min_effect) != (None, None):
-        _require_a_change(questions[0].terms, "--min-effect" if min_fold is None else "--min-fold")
-        factors = factors or 0  # they would change what a fold is
-    if min_fold is not None and why_no_folds:
-        raise InputError(f"--min-fold needs fold changes, but {why_no_folds}")
-    doubling = scale.doubling(data) or (None if min_fold is None else 1.0)
-    fitted = fit(data, design, questions, factors=factors, trend=trend, as_folds=bool(doubling))
+    fitted, doubling = checked_fit(data, contrasts, factors, trend, min_fold, min_effect)
+    why_no_folds = scale.why_no_folds(data)
     mean, unread = _means(data.x, fitted.absent), _unread(data, fitted)
     samples, about_scale = plots.of_the_samples(data, fitted.x), scale.about_raw_values(data)
     details = {"factors": fitted.factors.scores.shape[1], "prior_dof": fitted.lent_dof}
@@ -59,14 +52,31 @@ def from_measurements(
         )
         return replace(
             among_all(found, answer.tested, len(data.names)),
-            notes=(*_notes(data, fitted, answer, about_scale), *found.notes),
+            notes=(*notes_on(data, fitted, answer, about_scale), *found.notes),
             sentences=[question, *found.sentences],
             plots=[*found.plots[:2], samples, *found.plots[2:]],
             details={**found.details, **details},
         )
 
-    names = [question.name for question in questions]
+    names = [answer.question.name for answer in fitted.answers]
     return dict(zip(names, context.map(selection, fitted.answers), strict=True))
+
+
+def checked_fit(
+    data: Measurements, contrasts: Sequence[str], factors: int | None, trend: bool,
+    min_fold: float | None, min_effect: float | None,
+) -> tuple[Fitted, float | None]:  # fmt: skip
+    """And the estimate of a twofold change, if that is known."""
+    design = design_of(data)
+    questions = questions_of(data, design, contrasts)
+    if (min_fold, min_effect) != (None, None):
+        _require_a_change(questions[0].terms, "--min-effect" if min_fold is None else "--min-fold")
+        factors = factors or 0  # they would change what a fold is
+    if min_fold is not None and (why_no_folds := scale.why_no_folds(data)):
+        raise InputError(f"--min-fold needs fold changes, but {why_no_folds}")
+    doubling = scale.doubling(data) or (None if min_fold is None else 1.0)
+    fitted = fit(data, design, questions, factors=factors, trend=trend, as_folds=bool(doubling))
+    return fitted, doubling
 
 
 def _require_a_change(terms: Terms, option: str) -> None:
@@ -78,7 +88,9 @@ def _require_a_change(terms: Terms, option: str) -> None:
         )
 
 
-def _notes(data: Measurements, fitted: Fitted, answer: Answer, about_scale: list[str]) -> list[str]:
+def notes_on(
+    data: Measurements, fitted: Fitted, answer: Answer, about_scale: list[str]
+) -> list[str]:
     return [
         *data_notes.about_one_group(data, answer),
         *data_notes.about_mostly_absent(data, fitted, answer.question),
