@@ -29,7 +29,8 @@ def about_the_question(
         question += (
             f" The samples come from {len(subjects.members):,} subjects, and those of one subject "
             f"typically have a correlation of {subjects.correlation:z.2f}, which the statistic "
-            "allows for. A variable whose own is further off gets a larger error and p-value."
+            "allows for. Where that understates a variable's own noise, its p-value and any "
+            "interval are larger than the statistic implies."
         )
     if trend:
         question += " The variance follows the mean, as it does in counts."
@@ -138,8 +139,8 @@ def about_absent_groups(data: Measurements, fitted: Fitted, question: Question) 
     """Among more than two groups, no statistic says how likely such an absence is."""
     if fitted.absent is None or data.reads is not None or not data.labels or question.is_of_two:
         return []
-    groups = question.groups or range(len(data.labels))
-    shares = np.array([fitted.absent[data.y == group].mean(axis=0) for group in groups])
+    groups = [data.y == group for group in question.groups or range(len(data.labels))]
+    shares = np.array([fitted.absent[rows].mean(axis=0) for rows in groups if rows.sum() > 1])
     columns = np.flatnonzero((shares == 0).any(axis=0) & (shares == 1).any(axis=0))
     if not len(columns):
         return []

@@ -83,7 +83,7 @@ def _require_a_change(terms: Terms, option: str) -> None:
     if terms.among:
         raise InputError(
             f"{option} needs one change to measure, and {terms.among} have many. Say which, as in "
-            f'--contrast "{terms.example}". Without {option}, the list is of the variables that '
+            f"{terms.example}. Without {option}, the list is of the variables that "
             "differ among them at all."
         )
 

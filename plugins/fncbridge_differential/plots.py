@@ -1,7 +1,5 @@
 """The plots that a user of DESeq2 or limma looks for."""
 
-from textwrap import shorten
-
 import numpy as np
 from scipy.special import ndtr
 
@@ -73,7 +71,8 @@ def _of_the_ranges(terms: Terms) -> list[Plot]:
 
 def _change_label(terms: Terms) -> str:
     if terms.contrast:
-        return f"{'log2 FC, ' if terms.doubling else ''}{shorten(terms.contrast.name, _LONGEST)}"
+        name = terms.contrast.name if len(terms.contrast.name) <= _LONGEST else "the contrast"
+        return f"log2 FC, {name}" if terms.doubling else name
     if terms.quantity:
         return f"change for each unit of {terms.quantity}"
     if terms.groups and terms.doubling:

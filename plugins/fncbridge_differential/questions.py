@@ -1,5 +1,7 @@
 """What is asked of the fit: a difference, a slope, contrasts, or whether groups differ at all."""
 
+import re
+import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -11,6 +13,8 @@ from fncbridge_differential.contrasts import Contrast, parse_contrasts
 from fncbridge_differential.design import Design
 from fncbridge_differential.formulas import quoted
 from fncbridge_differential.terms import Terms
+
+_PLAIN = re.compile(r"[A-Za-z][\w:]*")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,9 +43,17 @@ def questions_of(data: Measurements, design: Design, texts: Sequence[str]) -> li
 
 
 def any_difference(data: Measurements) -> Question:
-    example = f"{quoted(data.labels[1])} - {quoted(data.labels[0])}"
     among = f"the {len(data.labels):,} groups of {data.response!r}"
-    return Question(terms=Terms(among=among, example=example))
+    return Question(terms=Terms(among=among, example=_example(data.labels)))
+
+
+def _example(labels: Sequence[str]) -> str:
+    """The option that compares the first two groups, to paste into a shell."""
+    plain = all(_PLAIN.fullmatch(label) for label in labels)
+    text = " - ".join(label if plain else quoted(label) for label in (labels[1], labels[0]))
+    return (
+        f"--contrast {shlex.quote(text)}" if set(text) & set('"$`!\\') else f'--contrast "{text}"'
+    )
 
 
 def _of_a_contrast(contrast: Contrast, data: Measurements, design: Design) -> Question:

@@ -13,7 +13,7 @@ from fncbridge import InputError
 from fncbridge.contracts import Bools, Floats, Ints
 from fncbridge_differential.projections import NOTHING_LEFT, column_blocks, without
 
-_MARGIN, _TRIMMED, _GRID, _MOST_VARIABLES = 0.01, 0.15, 21, 5000
+_MARGIN, _TRIMMED, _GRID, _MOST_VARIABLES = 0.01, 0.15, 31, 5000
 
 
 @dataclass(frozen=True)
@@ -56,13 +56,21 @@ def with_consensus(
     """With the correlation of the columns of `x`. `model` has orthonormal columns."""
     some = slice(None, None, -(-x.shape[1] // _MOST_VARIABLES) or 1)
     x, weights = x[:, some], np.ones_like(x[:, some]) if weights is None else weights[:, some]
-    lowest = 1 / (1 - np.bincount(subjects.codes).max())
-    grid = np.linspace(np.arctanh(lowest + _MARGIN), np.arctanh(1 - _MARGIN), _GRID)
-    own = [
-        _lowest_points(grid, _deviances(x[:, block], weights[:, block], model, subjects, grid))
+    # The likelihood is nearest to a parabola in the logarithm of the ratio between the variance of
+    # the largest subject's mean and the variance within it.
+    others = np.bincount(subjects.codes).max() - 1
+    ends = np.array([_MARGIN - 1 / others, 1 - _MARGIN])
+    grid = np.linspace(*np.log((1 + others * ends) / (1 - ends)), _GRID)
+
+    def correlations(logs: Floats) -> Floats:
+        return np.asarray(np.expm1(logs) / (np.exp(logs) + others))
+
+    curves = [
+        _deviances(x[:, block], weights[:, block], model, subjects, correlations(grid))
         for block in column_blocks(x, model.size)
     ]
-    ordered = np.sort(np.concatenate([np.empty(0), *own]))
+    best = _lowest_points(grid, np.hstack([np.empty((_GRID, 0)), *curves]))
+    ordered = np.sort(np.arctanh(correlations(best)))
     if not len(ordered):
         raise InputError(
             "No variable varies in enough repeats of enough subjects to show how alike a subject's "
@@ -73,7 +81,7 @@ def with_consensus(
 
 
 def _deviances(
-    x: Floats, weights: Floats, model: Floats, subjects: Subjects, grid: Floats
+    x: Floats, weights: Floats, model: Floats, subjects: Subjects, correlations: Floats
 ) -> Floats:
     """Minus twice the restricted log likelihood, with a column for each variable that has one."""
     seen = ~np.isnan(x)
@@ -91,7 +99,7 @@ def _deviances(
     dof = counts[known] - (np.linalg.eigvalsh(grams[:, :-1, :-1]) > NOTHING_LEFT).sum(axis=1)
     grams += NOTHING_LEFT * np.eye(grams.shape[1])  # gaps can leave a term with no samples
     deviances = []
-    for rho in np.tanh(grid):
+    for rho in correlations:
         inflation = 1 + (sizes - 1) * rho
         shared = sums.mT @ (sums * (rho / inflation)[:, :, None])
         logs = 2 * np.log(np.linalg.cholesky(grams - shared).diagonal(axis1=1, axis2=2))

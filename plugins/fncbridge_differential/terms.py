@@ -16,7 +16,7 @@ class Terms:
     among: str = ""
     """The groups, where it is asked whether they differ at all. A table has none of these four."""
     example: str = ""
-    """A contrast of such groups, as it is typed."""
+    """The option for a contrast of such groups, as it is typed."""
     doubling: float | None = None
     """The estimate of a twofold change, if that is known."""
     could_be_folds: bool = False

@@ -55,9 +55,7 @@ def _how_to_ask_for_large(terms: Terms) -> str:
 
 def _least_option(terms: Terms) -> str:
     option = "--min-fold" if terms.could_be_folds else "--min-effect"
-    return (
-        f'{option} with a contrast such as --contrast "{terms.example}"' if terms.among else option
-    )
+    return f"{option} with a contrast, such as {terms.example}" if terms.among else option
 
 
 def question(terms: Terms, least: Least | None) -> str:
@@ -81,7 +79,7 @@ def signals(evidence: Evidence, terms: Terms, least: Least | None) -> str:
         size = 3 * evidence.mixture.spread
         said = f"the variables that differ by about {size:.0f} standard errors or more"
         if terms.among:
-            said = f"the variables that differ clearly enough for a z of about {size:.0f} or more"
+            said = f"the variables that differ among {terms.among} (z of about {size:.0f} or more)"
     elif evidence.anything_differs:
         said = f"the variables that change {least.said}"
     else:
@@ -182,7 +180,7 @@ def _why_no_list(evidence: Evidence, terms: Terms) -> str:
     )
     if not terms.has_errors:
         return said
-    option = _least_option(terms)
+    option = _least_option(terms) + ("," if terms.among else "")
     return f"{said} {option} lists the variables in which a large change cannot be ruled out."
 
 
