@@ -27,8 +27,12 @@ for (values in c("complete", "gaps", "counts")) for (related in c(FALSE, TRUE)) 
   }
   rho <- consensus(x)
   fit <- eBayes(lmFit(x, design, block = block, correlation = rho))
+  # Nor is topTable's F. The exact one compares the fits with and without the groups.
+  bare <- lmFit(x, design[, 1:2], block = block, correlation = rho)
+  gain <- bare$sigma^2 * bare$df.residual - fit$sigma^2 * fit$df.residual
   table <- data.frame(estimate = fit$coefficients[, 5], t = fit$t[, 5], between = fit$t[, 3],
-                      F = topTable(fit, 3:5, Inf, sort.by = "none")$F, rho = max(rho, 0))
+                      F = gain / 3 / fit$s2.post, top = topTable(fit, 3:5, Inf, sort.by = "none")$F,
+                      rho = max(rho, 0))
   write.csv(table, paste(values, tolower(related), "csv", sep = "."))
 }
 """
@@ -79,10 +83,12 @@ def test_an_interaction_has_the_same_estimate_and_t(folder, values):
     np.testing.assert_allclose(ours[["estimate", "t"]], theirs[["estimate", "t"]], atol=1e-3)
 
 
-def test_the_same_f(folder):
-    """With weights or gaps, limma's F takes the coefficients' correlations from the bare design."""
-    _, ours, theirs = both(folder, "complete", False, None)
-    np.testing.assert_allclose(ours["F"], theirs["F"], atol=1e-3)
+@pytest.mark.parametrize(
+    ("values", "column"), [("complete", "top"), ("gaps", "F"), ("counts", "F")]
+)
+def test_the_same_f(folder, values, column):
+    _, ours, theirs = both(folder, values, False, None)
+    np.testing.assert_allclose(ours["F"], theirs[column], atol=1e-3)
 
 
 @pytest.mark.parametrize("values", ["complete", "gaps", "counts"])
