@@ -4,13 +4,14 @@ The true changes get a prior with one peak, at zero, which is fitted to all the 
 Stephens (2017): a point at 0, and flat pieces that run from 0 up or down to ever larger ends.
 """
 
+from collections.abc import Iterator
 from functools import lru_cache
 
 import numpy as np
 from scipy.optimize import nnls
-from scipy.special import stdtr
+from scipy.special import ndtr, ndtri, stdtr
 
-from fncbridge.contracts import Floats
+from fncbridge.contracts import Floats, Ints
 
 _GROWTH, _MOST_ENDS = 1.5, 40
 _STRATA, _FEWEST_IN_A_STRATUM, _MOST_FITTED = 4, 250, 4000
@@ -24,15 +25,44 @@ def chances_of_large(
     """The prior is fitted as if the errors were `narrowing` times as large as they claim."""
     estimate, se = estimate / least, se / least
     ends, chances = _ends(estimate, se), np.empty(len(se))
+    for rows, weights in _priors(estimate, narrowing * se, dof, ends):
+        whole, large = _likelihoods(estimate[rows], se[rows], dof[rows], ends)
+        chances[rows] = (large @ weights) / (whole @ weights)
+    return chances.clip(0, 1)
+
+
+def drawn_changes(
+    estimate: Floats, se: Floats, dof: Floats, least: float, rng: np.random.Generator
+) -> Floats:
+    """A true change for each variable, from its posterior, with the errors taken as they are."""
+    estimate, se = estimate / least, se / least
+    ends, changes = _ends(estimate, se), np.empty(len(se))
+    edges = np.concatenate([-ends[::-1], [0.0], ends])
+    for rows, weights in _priors(estimate, se, dof, ends):
+        own, error = estimate[rows], se[rows]
+        # Between two edges, the prior is as high as all the pieces that reach past them.
+        up, down = (weights[1:].reshape(2, -1) / ends)[:, ::-1].cumsum(axis=1)
+        within = _between((edges - own[:, None]) / error[:, None], dof[rows])
+        at_zero = weights[0] * _at_zero(own, error, dof[rows])
+        sums = np.hstack([at_zero, within * np.append(down, up[::-1])]).cumsum(axis=1)
+        place = (sums < rng.random((len(rows), 1)) * sums[:, -1:]).sum(axis=1)
+        # Over so short a stretch, t is taken for normal.
+        low, high = edges[place - 1], edges[place]
+        shares = rng.random(len(rows))
+        tails = (1 - shares) * ndtr((low - own) / error) + shares * ndtr((high - own) / error)
+        changes[rows] = np.where(place == 0, 0.0, (own + error * ndtri(tails)).clip(low, high))
+    return changes * least
+
+
+def _priors(
+    estimate: Floats, se: Floats, dof: Floats, ends: Floats
+) -> Iterator[tuple[Ints, Floats]]:
+    """The rows of each stratum, and the weights of its prior's pieces."""
     # Noisy variables, such as genes with few reads, change in their own way.
     strata = np.clip(len(se) // _FEWEST_IN_A_STRATUM, 1, _STRATA)
     for rows in np.array_split(np.argsort(se, kind="stable"), strata):
         some = rows[:: -(-len(rows) // _MOST_FITTED)]
-        whole, _ = _likelihoods(estimate[some], narrowing * se[some], dof[some], ends)
-        weights = _best_weights(whole)
-        whole, large = _likelihoods(estimate[rows], se[rows], dof[rows], ends)
-        chances[rows] = (large @ weights) / (whole @ weights)
-    return chances.clip(0, 1)
+        yield rows, _best_weights(_likelihoods(estimate[some], se[some], dof[some], ends)[0])
 
 
 def _ends(estimate: Floats, se: Floats) -> Floats:
@@ -51,11 +81,14 @@ def _likelihoods(estimate: Floats, se: Floats, dof: Floats, ends: Floats) -> tup
         within = _between((np.append(0.0, ends) - side[:, None]) / se[:, None], dof)
         whole.append(within.cumsum(axis=1) / ends)
         large.append((within * (ends > 1)).cumsum(axis=1) / ends)
-    sliver = 1e-3
-    at_zero = _between((estimate / se)[:, None] + [-sliver, sliver], dof) / (
-        2 * sliver * se[:, None]
-    )
+    at_zero = _at_zero(estimate, se, dof)
     return np.hstack([at_zero, *whole]) + 1e-250, np.hstack([np.zeros_like(at_zero), *large])
+
+
+def _at_zero(estimate: Floats, se: Floats, dof: Floats) -> Floats:
+    """A column of the likelihoods of no change."""
+    sliver = 1e-3
+    return _between((estimate / se)[:, None] + [-sliver, sliver], dof) / (2 * sliver * se[:, None])
 
 
 def _between(edges: Floats, dof: Floats) -> Floats:
