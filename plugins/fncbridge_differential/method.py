@@ -3,10 +3,10 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 from fncbridge import InputError
-from fncbridge.contracts import Context, Estimates, Measurements, Selection
+from fncbridge.contracts import Context, Estimates, Measurements, Selection, Stage
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,20 +67,26 @@ class Differential:
         found = self._of_data(problem, context)
         return found if len(found) > 1 else next(iter(found.values()))
 
+    def rehearse(self, given: Measurements, context: Context) -> Stage:
+        from fncbridge_differential.rehearsal import stage_for
+
+        return stage_for(given, context, **self._options_for(given))
+
     def _of_data(self, data: Measurements, context: Context) -> dict[str, Selection]:
         # Here, so that listing the methods does not load SciPy.
         from fncbridge_differential.from_data import from_measurements
 
-        return from_measurements(
-            data,
-            context,
-            contrasts=self._contrasts,
-            factors=None if self.factors == "auto" else self.factors,
-            trend=(data.counts and data.reads is None) if self.trend == "auto" else self.trend,
-            min_fold=self.min_fold,
-            min_effect=self.min_effect,
-            epsilon=self.epsilon,
-        )
+        return from_measurements(data, context, **self._options_for(data))
+
+    def _options_for(self, data: Measurements) -> dict[str, Any]:
+        return {
+            "contrasts": self._contrasts,
+            "factors": None if self.factors == "auto" else self.factors,
+            "trend": (data.counts and data.reads is None) if self.trend == "auto" else self.trend,
+            "min_fold": self.min_fold,
+            "min_effect": self.min_effect,
+            "epsilon": self.epsilon,
+        }
 
     def _of_table(self, table: Estimates) -> Selection:
         from fncbridge_differential.from_table import from_estimates

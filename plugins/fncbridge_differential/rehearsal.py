@@ -1,0 +1,118 @@
+"""What `plan` learns from a pilot, and what it must say about that."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from fncbridge import InputError
+from fncbridge.contracts import Context, Doubt, Floats, Measurements, Stage
+from fncbridge.report import counted
+from fncbridge_differential import scale
+from fncbridge_differential.fitting import Fitted, residuals_for
+from fncbridge_differential.from_data import checked_fit, notes_on
+from fncbridge_differential.growth import Growth
+from fncbridge_differential.imagined import Pilot
+from fncbridge_differential.shared_noise import SharedNoise
+from fncbridge_differential.terms import Least
+
+_DRAWS = 19
+"""One more draw would lie between the least and the greatest of these nine times in ten."""
+_A_GUESS = "so every number here is a guess"
+
+
+def stage_for(
+    data: Measurements, context: Context, *, contrasts: Sequence[str], factors: int | None,
+    trend: bool, min_fold: float | None, min_effect: float | None, epsilon: float,
+) -> Stage:  # fmt: skip
+    if min_fold is None and min_effect is None:
+        raise InputError(
+            "A plan needs the least change that matters, since more samples always show more "
+            "small ones. Give --min-fold, or --min-effect for a change in the values' own units."
+        )
+    if len(contrasts) > 1:
+        raise InputError(
+            f"A plan is for one list, and {len(contrasts)} contrasts have one each. Plan for them "
+            "one at a time, and take the largest number of samples."
+        )
+    fitted, doubling = checked_fit(data, contrasts, factors, trend, min_fold, min_effect)
+    (answer,) = fitted.answers
+    least = Least.of(min_fold, min_effect, replace(answer.question.terms, doubling=doubling))
+    assert least is not None
+    pilot = _pilot(data, fitted, trend, least.size, epsilon)
+    rng = context.rng("signals")
+    counts = np.array([(np.abs(pilot.truth(rng)[0]) >= least.size).sum() for _ in range(_DRAWS)])
+    return Stage(
+        study=pilot.study,
+        signals=f"the variables that change {least.said} {answer.question.terms.direction}",
+        assumed=[_about_the_signals(counts, pilot, least), *_about_the_design(data, pilot)],
+        doubts=_doubts(answer.evidence.anything_differs, counts, least),
+        notes=notes_on(data, fitted, answer, scale.about_raw_values(data)),
+    )
+
+
+def _pilot(data: Measurements, fitted: Fitted, trend: bool, least: float, epsilon: float) -> Pilot:
+    (answer,) = fitted.answers
+    evidence, known = answer.evidence, answer.evidence.compared
+    growth = Growth.of(fitted.design, data.covariates, answer.question.contrast)
+    x = data.x[:, answer.tested[known]]
+    seen, means = (~np.isnan(x)).mean(axis=0), np.nanmean(x, axis=0)
+    residuals = residuals_for(answer.question, x, fitted.design)
+    return Pilot(
+        columns=answer.tested[known],
+        estimate=evidence.estimate[known],
+        se=evidence.se[known],
+        dof=evidence.dof[known],
+        seen=seen,
+        # The weights of counts are in their standard errors, and follow the mean too.
+        means=means if trend or data.reads is not None else None,
+        noise=SharedNoise.of(residuals, growth.dof(growth.n)),
+        growth=growth,
+        least=least,
+        epsilon=epsilon,
+    )
+
+
+def _about_the_signals(counts: Floats, pilot: Pilot, least: Least) -> str:
+    return (
+        f"About {float(f'{np.median(counts):.2g}'):,.0f} of the {len(pilot.columns):,} variables "
+        f"tested change {least.said}, judging by the pilot; it allows {counts.min():,} to "
+        f"{counts.max():,}. More samples bring the list nearer to those, and not to nothing."
+    )
+
+
+def _about_the_design(data: Measurements, pilot: Pilot) -> list[str]:
+    growth = pilot.growth
+    said = [
+        "New samples are as noisy as the pilot's, in the same design and proportions, with no new "
+        "batch, and the variables rise and fall together as much as there."
+    ]
+    if growth.subjects:
+        said.append(
+            f"They come from new subjects, with {growth.n / growth.subjects:.2g} samples each."
+        )
+    if growth.blocks:
+        said.append(f"They come in new blocks, like the {growth.blocks:,} that were adjusted for.")
+    if (pilot.seen < 1).any():
+        said.append("Each variable keeps its share of gaps.")
+    if data.reads is not None:
+        said.append(
+            "They are read as deeply, and the same genes pass the filter. In a larger study a few "
+            "more of the faint ones would."
+        )
+    elif untested := len(data.names) - len(pilot.columns):
+        said.append(
+            f"The pilot gives no estimate for {counted(untested, 'variable')}, left out here."
+        )
+    return said
+
+
+def _doubts(anything_differs: bool, counts: Floats, least: Least) -> list[Doubt]:
+    if not anything_differs:
+        seen = f"the pilot does not show that anything differs, {_A_GUESS}"
+        cure = "take the lists for what could not be ruled out, and plan again from more samples"
+        return [Doubt("no-difference", seen, cure)]
+    if np.quantile(counts, 0.25) < 1:
+        seen = f"the pilot does not show that anything changes {least.said}, {_A_GUESS}"
+        return [Doubt("no-large-change", seen, "plan for a smaller change")]
+    return []
