@@ -82,6 +82,8 @@ class Output:
 
         if as_typed and presentation.offer and (offered := _command_line(presentation.offer)):
             presentation = replace(presentation, lead=[*presentation.lead, Command(offered)])
+        if as_typed and presentation.closing and (run := _command_line(presentation.closing_offer)):
+            presentation = replace(presentation, closing=[*presentation.closing[:-1], Command(run)])
         first = [] if self.form == "table" and self._on_screen else [presentation.doubt]
         if self.form != "table" or self._file is not None:
             first += presentation.lead
@@ -94,6 +96,8 @@ class Output:
                 replace(presentation, command=command).save_report(self.report)
         finally:  # a plot that fails must not cost the result
             self._write(presentation)
+        if self.form != "table" or self._file is not None:
+            _tell_all(presentation.closing)
 
     @property
     def form(self) -> str:
@@ -151,13 +155,14 @@ def _is_a_file_of_its_own(name: str) -> bool:
     return Path(name).is_file()
 
 
-def _command_line(added: Mapping[str, str] | None = None) -> str | None:
+def _command_line(changes: Mapping[str, str | None] | None = None) -> str | None:
     """What was typed, less the options that only say where and how the work is done."""
     if (context := click.get_current_context(silent=True)) is None:
         return None
     idle = (*Output.__annotations__, "jobs", "scheduler", "rows")
     typed = {name: value for name, value in typed_values(context).items() if name not in idle}
-    return command_text(context, {**typed, **(added or {})})
+    values = {**typed, **(changes or {})}
+    return command_text(context, {k: value for k, value in values.items() if value is not None})
 
 
 def _tell_all(paragraphs: Sequence[str]) -> None:

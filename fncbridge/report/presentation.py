@@ -61,6 +61,10 @@ class Presentation:
     """What must be known before the finding. It follows the doubt, and is treated like it."""
     offer: Mapping[str, str] = field(default_factory=dict)
     """Options that the lead advises, for a command to add to what was typed."""
+    closing: Sequence[str] = ()
+    """What to run next, after all else: a sentence, and the call."""
+    closing_offer: Mapping[str, str | None] = field(default_factory=dict)
+    """The options that make that run from what was typed. One with None is to be left out."""
     settings: Mapping[str, Any] = field(default_factory=dict)
     summary: str = ""
     """For a reader of the report who did not run the analysis."""
@@ -70,11 +74,12 @@ class Presentation:
     """To paste, to repeat the run. Without one, the report lists the `settings`."""
 
     def text(self, width: int | None = None, *, warnings: bool = True) -> str:
-        return as_text([*self._blocks(), *(self.remarks() if warnings else ())], width)
+        remarks = self.remarks() if warnings else []
+        return as_text([*self._blocks(), *remarks, *self.closing], width)
 
     def html(self) -> str:
         """A fragment, for a notebook."""
-        return f"<div>{as_html([*self._blocks(), *self.remarks()])}</div>"
+        return f"<div>{as_html([*self._blocks(), *self.remarks(), *self.closing])}</div>"
 
     def opening(self) -> list[str]:
         """What goes before all else."""
@@ -129,7 +134,7 @@ class Presentation:
             f"<dt>{escaped(term)}</dt><dd>{escaped(meaning)}</dd>"
             for term, meaning in terms_in(" ".join(words), self.terms).items()
         )
-        explanation = as_html(self.explanation)
+        explanation = as_html([*self.explanation, *self.closing])
         page = Template(files(__package__).joinpath("page.html").read_text(encoding="utf-8"))
         content = page.substitute(
             title=html.escape(printable(self.title)),
@@ -194,6 +199,7 @@ def _sections(parts: Mapping[str, Presentation], said: Sequence[str]) -> str:
         ]
         headline = [block for block in part.finding[:1] if isinstance(block, str)]
         blocks = [*part._after_the_headline(), *part.tables, *part.appendix, *part.explanation]
+        blocks += part.closing
         sections.append(
             f"<details><summary><b>{escaped(name)}</b>: {escaped(' '.join(headline))} "
             f"<em>{' '.join(marks).strip()}</em></summary>\n"

@@ -17,6 +17,7 @@ from fncbridge.report import Panel, Presentation, axes_for, json_text
 from fncbridge.report.serialising import ROWS_PER_CHUNK
 from fncbridge.results import rerun, saved
 from fncbridge.results.listing import Listing, frame_of
+from fncbridge.results.next_run import next_run
 from fncbridge.results.showing import account_text, locus_plot, parts, plots, text
 from fncbridge.runs import require_one_cut
 from fncbridge.runtime.arrays import blocks
@@ -100,6 +101,7 @@ class Result(Listing):
         results, record = self._with(also), self._record
         account = Account() if self.top else record.found.account  # its lead is of its own list
         file = self.settings["data"].get("file") or "-"
+        closing = next_run(self)
         return Presentation(
             title="Variable selection"
             + ("" if file in ("-", GIVEN) else f" for {Path(file).name}"),
@@ -117,6 +119,8 @@ class Result(Listing):
             doubt=lead(record.doubts),
             lead=list(filter(None, [account.lead])),
             offer=account.offer,
+            closing=closing.words,
+            closing_offer=closing.changes,
             settings=self.settings,
             summary=text.summary(self, record),
             terms=text.terms(self),

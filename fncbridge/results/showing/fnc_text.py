@@ -222,21 +222,20 @@ def _promise(result: Listing, fit: Fit) -> str:
 def _next_step(result: Listing, fit: Fit) -> str:
     if result.n is None or fit.cutoff.planted is not None:
         return ""
-    instead = sentences(advice_for("near copies").clause)
     if fit.cutoff.calibration.stands_out:
-        return instead if _overcounted(result, fit) else ""
+        return sentences(advice_for("near copies").clause) if _overcounted(result, fit) else ""
     if not fit.related:
         known = result.sensitivity or "hazard_ratio" in fit.columns
         size = "" if known else " --sensitivity says what size of effect would have shown."
         return f"Check the response and the pairing of samples, or add samples.{size}"
-    if relation_of(result) == "faint":
-        return PAST_THE_BASELINE
-    if result.settings["backend"] == "marginal":
-        return instead
-    marginal = (
-        "To list the variables that go with the response one at a time, use --backend marginal."
-    )
-    return f"{instead} {marginal}".strip()
+    return PAST_THE_BASELINE if relation_of(result) == "faint" else ""
+
+
+def needs_another_way(result: Listing, fit: Fit) -> bool:
+    """Whether the columns are plainly related to the response, and yet none stands out."""
+    if result.doubts or not fit.can_be_judged or fit.cutoff.planted is not None:
+        return False
+    return relation_of(result) == "plain" and not fit.cutoff.calibration.stands_out
 
 
 def _sensitivity(sensitivity: Sensitivity, any_selected: bool) -> list[Block]:
