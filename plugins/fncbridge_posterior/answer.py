@@ -34,7 +34,12 @@ def answer(
     estimate = chains.sample(data, prior, options.sweeps, context)
     draws = estimate.draws
     ranking = np.lexsort((-estimate.inclusion, -estimate.share))
-    fnp = np.minimum(np.append(estimate.share[ranking][::-1].cumsum()[::-1], 0.0), 1.0)
+    fnp = _fnp_along(ranking, estimate.share)
+    # On the common ranking, since a chain that ranked by its own noise would list too few.
+    lengths = [
+        len(shortest_list(ranking, _fnp_along(ranking, own), options.epsilon))
+        for own in estimate.shares
+    ]
     fewest, count, most = np.quantile(
         draws.counts, [0.025, 0.5, 0.975], method="inverted_cdf"
     ).tolist()
@@ -50,10 +55,14 @@ def answer(
         wording.FEW if options.signals == "few" else "",
         posed.remark,
     )
+    fnp_of, about_fnp = ("", "") if none >= 0.5 else wording.missed(options, errors)
     return Selection(
         shortest_list(ranking, fnp, options.epsilon),
-        wording.warnings(
-            estimate, names, prior.most, int(np.count_nonzero(data.weights)), errors or None
+        (
+            *wording.about_the_chains(estimate, names, lengths, options.epsilon),
+            *wording.warnings(
+                estimate, prior.most, int(np.count_nonzero(data.weights)), errors or None
+            ),
         ),
         float(count),
         ranking=ranking,
@@ -77,13 +86,17 @@ def answer(
         },
         account=Account(
             probability="inclusion",
-            fnp_of="" if none >= 0.5 else wording.signals(options.min_effect, options.effect_unit),
-            about_fnp="" if none >= 0.5 else wording.RESTS_ON_THE_MODEL,
+            fnp_of=fnp_of,
+            about_fnp=about_fnp,
             about_estimates=wording.SHRUNK,
             expects_nothing=none >= 0.5,
             to_shorten=wording.NAME_FEW if options.signals == "any" else "",
         ),
     )
+
+
+def _fnp_along(ranking: Ints, share: Floats) -> Floats:
+    return np.minimum(np.append(share[ranking][::-1].cumsum()[::-1], 0.0), 1.0)
 
 
 def _effects(estimate: chains.Estimate, units: Floats, p: int) -> dict[str, Floats]:

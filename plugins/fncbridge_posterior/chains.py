@@ -43,6 +43,8 @@ class Estimate:
     """The largest Monte Carlo standard error of a probability, from how the chains differ."""
     least_sure: int
     """The column whose inclusion they differ most about."""
+    shares: Floats
+    """As `share`, with a row for each chain."""
 
 
 def sample(data: Data, prior: Prior, most_sweeps: int | None, context: Context) -> Estimate:
@@ -68,13 +70,17 @@ def sample(data: Data, prior: Prior, most_sweeps: int | None, context: Context) 
         promise = promise / 2 + _promise(rounds) + means[:, 0].mean(axis=0)
         chains = _retuned(rounds, promise)
     context.report(label, budget, budget)
-    pooled = means.mean(axis=0)
+    pooled, own = means.mean(axis=0), list(means)
     if not data.whole:
-        pooled = _smoothed(pooled, surveyed, windows < _ENOUGH_WINDOWS)
+        rare = windows < _ENOUGH_WINDOWS
+        pooled, *own = (_smoothed(each, surveyed, rare) for each in (pooled, *own))
     draws = Draws.joined(kept).thinned(_MOST_DRAWS)
     inclusion, last = np.minimum(pooled[0], 1.0), np.array([c.liabilities for c in chains])
     least_sure = int(means[:, 0].std(axis=0).argmax())
-    return Estimate(inclusion, pooled[1], pooled[2], draws, done * LEG, last, error, least_sure)
+    shares = np.array([each[1] for each in own])
+    return Estimate(
+        inclusion, pooled[1], pooled[2], draws, done * LEG, last, error, least_sure, shares
+    )
 
 
 def _warmed_up(data: Data, prior: Prior, context: Context) -> tuple[list[Chain], Floats]:

@@ -9,6 +9,7 @@ from fncbridge.report import listing
 from fncbridge_posterior.chains import CHAINS, TOLERANCE, Estimate
 from fncbridge_posterior.credible_sets import COVERAGE, LEAST_CORRELATION
 from fncbridge_posterior.model import COUNTS_FROM
+from fncbridge_posterior.options import PosteriorOptions
 
 _LIKELY = 0.5
 _FEWEST_STANDARD_ERRORS = 3
@@ -25,7 +26,6 @@ FEW = (
     "You stated that there are few signals. If there are many weak ones after all, the list misses "
     "more than it says."
 )
-RESTS_ON_THE_MODEL = "That rests on the posterior's model, and is not checked against these data."
 
 
 def about_sets(sets: Sequence[VariableSet], inclusion: Floats, names: Sequence[str]) -> str:
@@ -62,10 +62,20 @@ def about_count(count: float, interval: tuple[float, float], none: float) -> str
     )
 
 
-def signals(min_effect: float | None, effect_unit: str) -> str:
-    if min_effect is None:
-        return "the variables with any effect of their own, even one too weak to detect"
-    return f"the effects of {COUNTS_FROM * min_effect:.2g} per {_UNITS[effect_unit]} or more"
+def missed(options: PosteriorOptions, errors: float) -> tuple[str, str]:
+    """What the FNP is a share of and what it rests on; or nothing, and how to get a sound one."""
+    if options.min_effect is None:
+        return "", (
+            "The posterior's own counts every effect, however weak, and so overstates what is "
+            "missed of the larger ones. Give --min-effect with the size of effect that matters."
+        )
+    if errors < _FEWEST_STANDARD_ERRORS:
+        return "", ""
+    least, unit = COUNTS_FROM * options.min_effect, _UNITS[options.effect_unit]
+    return (
+        f"the effects of {least:.2g} per {unit} or more",
+        "That rests on the posterior's model: a few effects, of sizes that its prior allows.",
+    )
 
 
 def about_list(min_effect: float | None, effect_unit: str) -> str:
@@ -78,18 +88,28 @@ def about_list(min_effect: float | None, effect_unit: str) -> str:
     )
 
 
+def about_the_chains(
+    estimate: Estimate, names: Sequence[str], lengths: Sequence[int], epsilon: float
+) -> list[str]:
+    """`lengths` are those of the list by each chain's estimate of the FNP."""
+    if estimate.error <= TOLERANCE:
+        return []
+    shortest, longest = min(lengths), max(lengths)
+    span = f"from {shortest:,} to {longest:,}" if shortest < longest else f"{longest:,}"
+    return [
+        f"The {CHAINS} chains still disagree after their budget of {estimate.sweeps:,} sweeps "
+        f"each, so the list may change with the seed. At epsilon = {epsilon:g}, their own lists "
+        f"have {span} distinct variables. A probability may be off by about "
+        f"{2 * estimate.error:.2f}, and they differ most about {names[estimate.least_sure]!r}. Run "
+        f"longer with -O sweeps={4 * estimate.sweeps}."
+    ]
+
+
 def warnings(
-    estimate: Estimate, names: Sequence[str], most_signals: int, p: int, errors: float | None
+    estimate: Estimate, most_signals: int, p: int, errors: float | None
 ) -> tuple[str, ...]:
     """`errors` is the smallest effect that matters, in standard errors."""
     found = []
-    if estimate.error > TOLERANCE:
-        found.append(
-            f"The {CHAINS} chains still disagree after their budget of {estimate.sweeps:,} sweeps "
-            f"each, most of all about {names[estimate.least_sure]!r}: a probability may be off by "
-            f"about {2 * estimate.error:.2f}, and the list may change with the seed. Run longer "
-            f"with -O sweeps={4 * estimate.sweeps}."
-        )
     if errors is not None and errors < _FEWEST_STANDARD_ERRORS:
         found.append(
             f"The minimum effect is only {errors:.1f} standard errors. The posterior can take such "
