@@ -140,6 +140,12 @@ class Run(Choices, Request):
     categorical: Sequence[str] = option(
         (), "Names of columns whose numbers stand for categories. Text needs no naming."
     )
+    stability: bool = option(
+        False,
+        "Also run it up to ten more times, each without some rows, to see how the list changes.",
+        flag={"help": "Refit 10 times without some rows, and count how often each is listed."},
+        recorded=True,
+    )
     scheduler: object = option(
         None,
         "A Dask address or Client, to spread the heaviest work over.",

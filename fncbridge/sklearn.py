@@ -39,7 +39,7 @@ _RENAMED = {"seed": "random_state", "jobs": "n_jobs", "transform": "predictor_tr
 # Some are arguments of `fit`, and the others have no place in a pipeline.
 _LEFT_OUT = (
     "epsilon", "related_by", "kinship", "event", "sets", "adjust", "missing", "missing_codes",
-    "scheduler", "progress",
+    "scheduler", "progress", "stability",
 )  # fmt: skip
 _PARAMETERS = [
     (_RENAMED.get(name, name), each.type, field(default=each.default, kw_only=True))

@@ -5,6 +5,7 @@ from typing import Any
 
 from fncbridge.api.from_samples import Samples
 from fncbridge.api.path import only_one, records_of
+from fncbridge.api.refits import Folds, Refits
 from fncbridge.api.request import is_marginal, make_method, require, require_weights
 from fncbridge.contracts import Selector
 from fncbridge.data.cell_rules import CellRules
@@ -77,7 +78,23 @@ class Job:
     def answers(
         self, dataset: Dataset, context: Context, shared: Shared, *, more_to_come: bool = False
     ) -> dict[str, Result]:
-        draft = Draft(dataset, self.run.only(Choices), shared)
+        if not self.run.stability:
+            return self._once(dataset, context, shared, more_to_come=more_to_come)
+        has_groups = self.run.case is not None or self.method.traits.grouping == "always"
+        # Before the fit, so that a refusal costs no time.
+        refits = Refits(self._once, dataset, Folds.of(dataset, context, has_groups=has_groups))
+        results = self._once(dataset, context, shared, more_to_come=more_to_come)
+        return refits.added_to(results, context)
+
+    def _once(
+        self,
+        dataset: Dataset,
+        context: Context,
+        shared: Shared | None = None,
+        *,
+        more_to_come: bool = False,
+    ) -> dict[str, Result]:
+        draft = Draft(dataset, self.run.only(Choices), Shared() if shared is None else shared)
         posed = Samples(draft, self.run.recorded(), self.sets, more_to_come).posed_for(self.method)
         records = records_of(posed, self.method, self.run, context)
         return {name: self._cut(record) for name, record in records.items()}

@@ -23,6 +23,7 @@ _SETTLED = (
 )  # fmt: skip
 # With these, the columns that are fitted depend on the response.
 _UNPREPARED = ("family", "related_by", "kinship")
+_ON_OTHER_ROWS = ("stability",)
 
 
 @taking(Run)
@@ -75,7 +76,7 @@ class Prepared:
     _index: Any
     _context: Context
 
-    @taking(Run, without=(*_SETTLED, *_UNPREPARED))
+    @taking(Run, without=(*_SETTLED, *_UNPREPARED, *_ON_OTHER_ROWS))
     def select(
         self, y: Any = None, epsilon: float = UNSTATED_EPSILON, **options: Any
     ) -> Result | Any:

@@ -13,6 +13,7 @@ from fncbridge.fnc.tails import one_sided
 from fncbridge.preparing.copies import copy_groups
 from fncbridge.preparing.doubts import lead
 from fncbridge.results.record import USUAL_COLUMNS, CredibleSet, Record
+from fncbridge.results.stability import Stability
 from fncbridge.runtime.arrays import Floats, Ints
 from fncbridge.runtime.options import share, whole
 from fncbridge.runtime.text import Note
@@ -79,6 +80,10 @@ class Listing:
         given = (record.given_as.get(name, name) for name in self.selected_names)
         self.selected_columns = list(dict.fromkeys(given))
         """The names of your own columns on the list. A category counts once, by any level."""
+        refits = record.stability
+        holds = refits is not None and (refits.epsilon, refits.top) == (self.epsilon, self.top)
+        self._refits = refits if holds else None
+        self.warnings += _about_the_refits(refits, holds=holds) if refits else []
         if self.top:
             self.warnings += _about_the_length(len(self.selected), self.top, self.p)
             self.details = {k: v for k, v in self.details.items() if k not in _OF_TWO_PARTS}
@@ -96,6 +101,23 @@ class Listing:
         """
         shares = self._record.missed
         return None if shares is None else float(shares[len(self._fitted)])
+
+    @cached_property
+    def stability(self) -> Floats | None:
+        """The share of the refits that listed each variable, if you asked with `stability=True`.
+
+        It is None at any other epsilon or `top` than that of the run.
+        """
+        if self._refits is None or not self._refits.lengths:
+            return None
+        times = self._refits.times_listed
+        never_fitted = (self._record.fitted_as < 0) & (times == 0)
+        return np.where(never_fitted, np.nan, times / len(self._refits.lengths))
+
+    @property
+    def stability_lengths(self) -> list[int] | None:
+        """The length of the list in each of those refits, but for any that failed."""
+        return None if self._refits is None else list(self._refits.lengths)
 
     @property
     def threshold(self) -> float | None:
@@ -183,9 +205,28 @@ class Listing:
     def _last_columns(self, rows: Ints) -> dict[str, Floats]:
         """Those that end every table. If a method has taken one of the names, it keeps it."""
         record = self._record
-        columns = {"missed": record.ending_at(rows, record.missed)}
+        columns = {} if self.stability is None else {"stability": self.stability[rows]}
+        columns["missed"] = record.ending_at(rows, record.missed)
         taken = record.found.columns
         return {f"fncbridge_{k}" if k in taken else k: values for k, values in columns.items()}
+
+
+def _about_the_refits(refits: Stability, *, holds: bool) -> list[str]:
+    if not holds:
+        cut = f"for the top {refits.top:,}" if refits.top else "for the method's own list"
+        cut = f"at epsilon = {refits.epsilon:g}" if refits.epsilon else cut
+        return [
+            f"Stability was measured {cut}, and is left out here. To have it for this list, run "
+            "the analysis again with this cut."
+        ]
+    if not (failed := len(refits.failures)):
+        return []
+    worked = len(refits.lengths)
+    rest = f"it rests on the other {worked}" if worked else "it is not known"
+    return [
+        f"{failed} of the {failed + worked} refits for stability failed, so {rest}. The first, on "
+        f"fewer samples than you gave, said: {refits.failures[0]}"
+    ]
 
 
 def _about_the_length(length: int, top: int, p: int) -> list[str]:

@@ -154,6 +154,7 @@ class Results(Mapping[str, Result]):
             promise=many_text.promise(self, noun),
             tables=[grid, *many_text.shared(self, entries, _MOST_SHARED)],
             brief=brief,
+            explanation=many_text.about_refits(self),
             frame=lambda: self.to_frame(also),
             json=lambda: json_text(self._document(settings, also)),
             panels=panels,

@@ -12,6 +12,7 @@ from fncbridge.contracts import Doubt, Selection
 from fncbridge.fnc.fit import Fit
 from fncbridge.preparing.copies import expand
 from fncbridge.results.locus import Locus
+from fncbridge.results.stability import Stability
 from fncbridge.runtime.arrays import Floats, Ints
 
 USUAL_COLUMNS = (
@@ -75,6 +76,7 @@ class Record:
     """For each level of a category, such as ward=B, the name of the user's column."""
     locus: Locus | None = None
     """For markers of one region that were fine-mapped."""
+    stability: Stability | None = None
 
     @property
     def fit(self) -> Fit | None:

@@ -25,12 +25,12 @@ from fncbridge.results.listing import Listing, frame_of
 from fncbridge.results.locus import Locus
 from fncbridge.results.record import USUAL_COLUMNS, Record, SetTest
 from fncbridge.results.rows_by_name import RowsByName
+from fncbridge.results.stability import Stability
 from fncbridge.runtime.arrays import Floats, Ints, blocks, shortest_list
 from fncbridge.runtime.text import Note
 
 FORMAT_VERSION = 6
 Document = dict[str, Any]
-_IN_THE_MODEL = "the signals, as the method's model counts them and if that model is right"
 _NAME_FEW = (
     "If you know that there are a handful of signals at most, as in one locus, --signals few "
     "shortens the list."
@@ -49,6 +49,7 @@ def encode(results: Sequence[Listing], record: Record) -> Document:
         "columns": list(found.columns),
         "given_as": record.given_as,
         "locus": record.locus and asdict(record.locus),
+        "stability": record.stability and asdict(record.stability),
     }
     if result.top:  # the method's own list is kept too, to be cut again
         state["own_epsilon"] = record.epsilon
@@ -71,6 +72,7 @@ def encode(results: Sequence[Listing], record: Record) -> Document:
         "selections": [_selection(each) for each in results],
         "fnc_selected_count": None if result.fnc_selected is None else len(result.fnc_selected),
         "sensitivity": result.sensitivity and asdict(result.sensitivity),
+        "stability_lengths": result.stability_lengths,
         "groups": result.groups,
         "details": result.details,
         "settings": result.settings,
@@ -198,8 +200,6 @@ def _from_version_5(record: Record) -> Record:
     found = described(record.found)
     if record.settings.get("method_options", {}).get("signals") == "any":
         found = replace(found, account=replace(found.account, to_shorten=_NAME_FEW))
-    if found.signal_draws and not found.account.expects_nothing:
-        found = replace(found, account=replace(found.account, fnp_of=_IN_THE_MODEL))
     return replace(record, found=found)
 
 
@@ -237,7 +237,12 @@ def _record(document: Document) -> Record:
         loci=_loci(document),
         given_as=state["given_as"],
         locus=Locus(**_arrays(state["locus"])) if state.get("locus") else None,
+        stability=_stability(state["stability"]) if state.get("stability") else None,
     )
+
+
+def _stability(fields: Document) -> Stability:
+    return Stability(**fields | {"times_listed": np.array(fields["times_listed"], np.int64)})
 
 
 def _loci(document: Document) -> pd.DataFrame | None:

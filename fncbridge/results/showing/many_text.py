@@ -6,11 +6,14 @@ from fncbridge.preparing.doubts import NOT_TO_BE_TRUSTED
 from fncbridge.report import Block, Grid, number
 from fncbridge.results.listing import Listing
 from fncbridge.results.overlap import Entry, count_clear, meaning_of_clear, noun_of
-from fncbridge.results.showing import top_text
+from fncbridge.results.showing import stability_text, top_text
 from fncbridge.results.showing.text import UNTRUSTED, first_names, may_be_noise
 from fncbridge.runtime.text import counted, listing
 
 _HEADINGS = ("samples", "selected", "signals", "global p", "association p")
+_ANY_SCHEME = (
+    "For stability, each analysis was run again with other seeds and without some samples."
+)
 _STRONGEST, _RESPONSES_NAMED = 3, 5
 
 
@@ -54,12 +57,29 @@ def by_response(answers: Mapping[str, Listing | str], noun: str) -> Grid:
     results = [found if isinstance(found, Listing) else None for found in answers.values()]
     further = {
         "missed": [number(r.missed if r and r.top else None, ".2f") for r in results],
+        "in refits": [_lengths_in_refits(result) for result in results],
     }
     further = {heading: cells for heading, cells in further.items() if set(cells) != {"-"}}
     for row, *cells in zip(rows, *further.values(), strict=True):
         row[-1:-1] = cells
     headings = (noun, *_HEADINGS, *further, "strongest")
     return Grid(headings, rows, left=(0, len(headings) - 1), spare=("samples", "signals"))
+
+
+def _lengths_in_refits(result: Listing | None) -> str:
+    refits = result._refits if result else None
+    return stability_text.lengths(refits) if refits and refits.lengths else "-"
+
+
+def about_refits(results: Mapping[str, Listing]) -> list[Block]:
+    schemes = {stability_text.scheme(r._refits) for r in results.values() if r._refits}
+    if all(result.stability is None for result in results.values()):
+        return []
+    scheme = schemes.pop() if len(schemes) == 1 else _ANY_SCHEME
+    return [
+        f"{scheme} The lengths of those lists are under 'in refits', and -o lists.csv has each "
+        f"variable's stability. {stability_text.EXPECTED}"
+    ]
 
 
 def promise(results: Mapping[str, Listing], noun: str) -> str:

@@ -10,7 +10,7 @@ from fncbridge.registry import guides
 from fncbridge.report.blocks import Block, Grid, number
 from fncbridge.results.listing import Listing, frame_of, without_empty_intervals
 from fncbridge.results.record import SET_COLUMNS, Record
-from fncbridge.results.showing import account_text, fnc_text, top_text
+from fncbridge.results.showing import account_text, fnc_text, stability_text, top_text
 from fncbridge.results.showing.cells import as_described, as_usual
 from fncbridge.results.showing.relation_text import PAST_THE_BASELINE, about_relation, relation_of
 from fncbridge.runtime.arrays import Floats, Ints, shortest_list
@@ -72,6 +72,8 @@ def terms(result: Listing) -> dict[str, str]:
         own["Signal"] = "A variable that truly goes with the response, taken on its own."
     if column := record.found.account.probability:
         own[column.capitalize()] = "The probability that a variable is a signal, given the model."
+    if result.stability is not None:
+        own["Stability"] = stability_text.MEANING
     return own | dict(guides().get(settings.get("method", ""), Guide()).terms)
 
 
@@ -113,6 +115,7 @@ def explanation(results: Sequence[Listing], record: Record) -> list[Block]:
         blocks += fnc_text.finding(result, record.fit, markers=record.loci is not None)
     else:
         blocks += _by_another_method(result, record)
+    blocks += filter(None, [stability_text.paragraph(result)])
     blocks += _set_tests(result)
     if len(results) > 1:
         cells = {
@@ -244,6 +247,9 @@ def table(
         missed = record.ending_at(shown, along) if fnp is None else fnp[: len(shown)]
         if fnp is None or np.isfinite(missed).any():
             cells["est. FNP"] = [number(share, ".2f") for share in missed]
+    if (stability := results[0].stability) is not None:
+        heading = "fncbridge_stability" if "stability" in cells else "stability"
+        cells[heading] = [number(share, ".2f") for share in stability[shown]]
     if len(results) > 1:
         for result in results:
             inside = np.isin(shown, result.selected).tolist()
