@@ -68,8 +68,8 @@ def test_every_attribute_and_method_is_listed(entries):
     things = dict(public_things())
     # Its attributes are its arguments, which the class lists.
     settings = {f"fncbridge.sklearn.FNCSelector.{name}" for name in defaults(fncbridge.select)}
-    renamed = ("random_state", "n_jobs", "predictor_transform")
-    settings |= {f"fncbridge.sklearn.FNCSelector.{name}" for name in renamed}
+    its_own = ("random_state", "n_jobs", "predictor_transform", "min_features")
+    settings |= {f"fncbridge.sklearn.FNCSelector.{name}" for name in its_own}
     names = {key for name in things for key, _ in members(name, things[name]) if "(" not in key}
     assert sorted(names - settings - entries.keys()) == []
 

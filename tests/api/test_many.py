@@ -75,7 +75,7 @@ def test_bad_responses_do_not_lose_the_others(data, cli, tmp_path):
     assert "constant" in errors["flat"]
     assert ran.json["responses"][1]["selected"] == select(x, y["two"]).selected_names
     long = pd.read_csv(io.StringIO(cli(*command, "--format", "csv", "--epsilon", "0.1,0.3").out))
-    assert (list(long)[:2], list(long)[-1], len(long)) == (["response", "name"], "selected_0.3", 48)
+    assert (list(long)[:2], list(long)[-2], len(long)) == (["response", "name"], "selected_0.3", 48)
     lines = cli(*command).out.split("\n\n")[1].splitlines()
     assert [line.split()[0] for line in lines[2:]] == list(errors)
     assert cli(*command, "--response", "one,three").status == 0

@@ -57,7 +57,7 @@ def test_three_cases_are_told_apart():
     assert "related to the response" in text(spread)
     assert "no single variable stands out" in text(spread)
     assert "pure noise" not in text(spread)
-    assert "--backend marginal" in text(spread)
+    assert text(spread).endswith("fncbridge.select(X, y, method='posterior')")
     assert "--method posterior" in text(spread)
     some = fncbridge.select(*sparse_problem(50, 100, [2, 2]))
     assert "stands out is clear" in text(some)
