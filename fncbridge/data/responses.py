@@ -11,6 +11,9 @@ from fncbridge.reading.table import Table
 from fncbridge.runtime.arrays import Bools, Floats
 from fncbridge.runtime.text import listing
 
+_A_FEW = 9
+"""In a small study, so many labels may be groups even if some of them have just one sample."""
+
 
 def require_numbers(response: Table) -> None:
     """Or else the labels of classes."""
@@ -18,7 +21,9 @@ def require_numbers(response: Table) -> None:
         return
     labels = _labels(response)
     numbers = labels and not response.categories and np.mean(list(map(looks_numeric, labels))) > 0.5
-    if not 2 <= len(labels) <= max(len(response.values) // 2, 2) or (len(labels) > 2 and numbers):
+    rows = len(response.values)
+    most = max(rows // 2, min(rows - 1, _A_FEW), 2)
+    if not 2 <= len(labels) <= most or (len(labels) > 2 and numbers):
         cure = f"The response must be numbers or a few labels, and it has {listing(labels)}."
         checks.require_numbers(response, cure)
 

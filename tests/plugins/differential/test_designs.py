@@ -245,3 +245,9 @@ def test_the_leeway_of_an_f_is_that_of_shared_noise():
     z = stats.norm.isf(stats.chi2.sf([(noise(4) ** 2).sum(axis=0) for _ in range(300)], 4) / 2)
     spreads = np.sqrt((z**2).mean(axis=1))
     assert list(leeway(noise(200), 4)) == pytest.approx(np.quantile(spreads, [0.1, 0.95]), rel=0.1)
+
+
+def test_a_small_study_may_have_groups_of_one_sample():
+    x, groups = study((2, 2, 1))
+    table = select(x, groups, "c - a").to_frame()
+    assert set(table["t"].nlargest(15).index) == set(range(15))
