@@ -26,7 +26,7 @@ def _choice(name: str, choices: list[str], help: str) -> Decorator:
 
 
 @click.command(cls=clikit.GroupedCommand)
-@clikit.list_option("--n", kind=int, help="Samples. [default: 150]")
+@clikit.list_option("--n", kind=int, help="Samples. [default: 150, or those of your --design]")
 @clikit.list_option("--p", kind=int, help="Variables. [default: 200]")
 @clikit.list_option("--s", kind=int, default="10", help="Signals.")
 @clikit.list_option("--effect", kind=float, default="0.5", help="Their size; the noise is 1.")
@@ -109,7 +109,7 @@ def _write_one(design: Any, files: list[str], settings: dict[str, Any]) -> None:
     from fncbridge.report.table_files import table_chunks
     from fncbridge.runtime.files import write_atomically
     from fncbridge.study import generate
-    from fncbridge.study.runner import make_scenarios, transformed_design
+    from fncbridge.study.runner import make_scenarios, own_rows, transformed_design
 
     design = transformed_design(design, settings["transform"])
     names = ("rho", "block_size", "sizes", "signs", "noise", "family", "case_share", "plant")
@@ -118,7 +118,8 @@ def _write_one(design: Any, files: list[str], settings: dict[str, Any]) -> None:
     scenario, *others = make_scenarios(design, list(grid), fields)
     if others:
         raise InputError("--write-data needs one value each of --n, --p, --s and --effect.")
-    data = generate(scenario, settings["seed"], own=None if isinstance(design, str) else design)
+    own = None if isinstance(design, str) else own_rows(design, scenario, settings["seed"])
+    data = generate(scenario, settings["seed"], own=own)
     truth = pd.DataFrame({"name": data.names, "coefficient": data.coefficients}).iloc[data.truth]
     if (form := format_by_name(files[0], "csv")) in ("json", "table"):
         raise InputError("--write-data writes .csv, .tsv, .xlsx or .parquet. Rename the file.")

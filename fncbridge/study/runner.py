@@ -4,12 +4,11 @@ import hashlib
 import itertools
 import logging
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
-from joblib import Parallel, delayed
 
 from fncbridge.api.from_samples import Samples
 from fncbridge.api.path import answer_to
@@ -26,17 +25,20 @@ from fncbridge.registry import Part
 from fncbridge.report.serialising import strict
 from fncbridge.runs import Run
 from fncbridge.runtime.blas import single_threaded_blas
-from fncbridge.runtime.context import Context, Progress, running
+from fncbridge.runtime.context import Progress, running
 from fncbridge.runtime.files import FilePath
 from fncbridge.runtime.options import one_of, share, whole
-from fncbridge.runtime.text import listing
+from fncbridge.runtime.text import Note, listing, sentences
 from fncbridge.settings import Choices, Outliers, Transform
 from fncbridge.study import journal
 from fncbridge.study.configuration import configuration
 from fncbridge.study.designs import Scenario, generate
 from fncbridge.study.journal import Row, Task
+from fncbridge.study.likeness import Likeness, resized
+from fncbridge.study.likeness_check import likeness_doubts
 from fncbridge.study.methods import Method, Methods, parse_methods
 from fncbridge.study.metrics import score
+from fncbridge.study.spreading import context_of, spread
 from fncbridge.study.summary import Study
 
 _VARIED = ("n", "p", "s", "effect")
@@ -66,7 +68,8 @@ def simulate(
 
     Args:
         design: The name of a generated design, or your own X to plant signals in.
-        n: The number of samples, or several to try.
+        n: The number of samples, or several to try. For your own X, they are its rows as far as
+            those go, and otherwise new rows like them.
         p: The number of variables, or several.
         s: The number of signals, or several.
         effect: The size of each signal, or several.
@@ -99,6 +102,7 @@ def simulate(
             for each in scenarios
         ],
         own,
+        _likeness(own, scenarios),
         whole(seed, "seed", 0),
         # Signals are planted on the scale that the design now has.
         Choices(family=scenarios[0].family, transform="none", outliers=outliers),
@@ -114,6 +118,7 @@ def simulate(
             },
             **Run(transform=transform, outliers=outliers).recorded(),
             "own_data": own and _fingerprint(own),
+            **({"own_rows": len(own.x)} if own and _resizes(own, scenarios) else {}),
             "epsilon": epsilons,
             "methods": [method.label for method in parsed],
             **({"only": limits} if limits else {}),
@@ -135,7 +140,7 @@ def simulate(
         waiting = [task for task in tasks if task not in finished]
         try:
             for task, found in context.track(
-                _spread(plan, waiting, context), "Simulating", len(waiting)
+                spread(_replicate, plan, waiting, context), "Simulating", len(waiting)
             ):
                 save(task, found)
                 finished[task] = found
@@ -147,7 +152,36 @@ def simulate(
                 )
             raise
     notes = [*(_about(own, parsed) if own else ()), *_about_the_truth(scenarios[0], parsed)]
-    return Study(settings, {task: finished[task] for task in tasks}, notes)
+    return Study(settings, {task: finished[task] for task in tasks}, [*_about_rows(plan), *notes])
+
+
+def _resizes(own: Dataset, scenarios: list[Scenario]) -> bool:
+    return any(each.n != len(own.x) for each in scenarios)
+
+
+def _likeness(own: Dataset | None, scenarios: list[Scenario]) -> Likeness | None:
+    """Of the user's own rows, if they are too few."""
+    if own is None or all(each.n <= len(own.x) for each in scenarios):
+        return None
+    if scenarios[0].plant == "shifts":
+        raise InputError(
+            f"Shifts are planted in real rows, and there are {len(own.x):,}. Lower --n; or for a "
+            "larger study of differences, use `fncbridge plan`."
+        )
+    with single_threaded_blas():
+        return Likeness.of(own)
+
+
+def own_rows(own: Dataset, scenario: Scenario, seed: int) -> Dataset:
+    """Those of a study's first replication."""
+    return _in_size(own, scenario.n, _likeness(own, [scenario]), seed, 0)
+
+
+def _in_size(
+    own: Dataset, n: int, likeness: Likeness | None, seed: int, replication: int
+) -> Dataset:
+    rng = context_of(whole(seed, "seed", 0), replication).rng("rows")
+    return own if n == len(own.x) else resized(own, n, likeness, rng)[0]
 
 
 def transformed_design(design: Any, transform: Transform | None) -> str | Dataset:
@@ -222,9 +256,9 @@ def make_scenarios(design: Any, values: list[Any], fields: dict[str, Any]) -> li
     """A scenario for each combination of `values`, which are those of n, p, s and effect."""
     n, p, s, effect = values
     if isinstance(design, Dataset):
-        if n is not None or p is not None:
-            raise InputError("Your own design fixes n and p: leave them out.")
-        design, (n, p) = "own", design.x.shape
+        if p is not None:
+            raise InputError("Your own design fixes p: leave it out.")
+        design, n, p = "own", len(design.x) if n is None else n, design.x.shape[1]
     grid = map(_listed, (Scenario.n if n is None else n, Scenario.p if p is None else p, s, effect))
     return [
         Scenario(design=design, n=n, p=p, s=s, effect=float(effect), **fields)
@@ -264,27 +298,30 @@ class _Plan:
     scenarios: list[Scenario]
     contenders: list[dict[str, _Contender]]
     own: Dataset | None
+    likeness: Likeness | None
     seed: int
     choices: Choices
 
 
-def _spread(plan: _Plan, tasks: list[Task], context: Context) -> Iterator[tuple[Task, list[Row]]]:
-    if context.cluster is not None:
-        return context.distribute(_replicate, plan, tasks)
-    pool = Parallel(max(min(context.jobs, len(tasks)), 1), return_as="generator_unordered")
-    outputs: Iterator[tuple[Task, list[Row]]] = pool(delayed(_replicate)(plan, t) for t in tasks)
-    return outputs
+def _about_rows(plan: _Plan) -> list[str]:
+    if plan.own is None or plan.likeness is None:
+        return []
+    with single_threaded_blas():
+        doubts = likeness_doubts(plan.own, plan.likeness, context_of(plan.seed, 0).rng("likeness"))
+    drawn = f"Beyond your {len(plan.own.x):,}, rows are drawn from a normal model of your columns."
+    return [*(sentences(doubt.seen, doubt.cure) for doubt in doubts), Note(drawn)]
 
 
 def _replicate(plan: _Plan, task: Task) -> tuple[Task, list[Row]]:
     index, replication = task
     scenario = plan.scenarios[index]
     cell = {name: getattr(scenario, name) for name in _VARIED}
-    context = Context(int(np.random.SeedSequence([plan.seed, replication]).generate_state(1)[0]))
+    context = context_of(plan.seed, replication)
     rows = []
     with single_threaded_blas():
-        data = generate(scenario, plan.seed, replication, plan.own)
-        dataset = plan.own or as_dataset(data.x, None)
+        own = plan.own and _in_size(plan.own, scenario.n, plan.likeness, plan.seed, replication)
+        data = generate(scenario, plan.seed, replication, own)
+        dataset = own or as_dataset(data.x, None)
         dataset = replace(dataset, x=data.x, y=data.y, labels=(), status=None, groups=None)
         samples = Samples(Draft(dataset, plan.choices))
         for label, contender in plan.contenders[index].items():

@@ -31,6 +31,20 @@ _MEASURES = {
 }
 
 
+def cell_means(rows: pd.DataFrame, cell: list[str]) -> pd.DataFrame:
+    """Of each measure, with its Monte Carlo error. The columns `cell` become the index."""
+    # Counts, not shares: 1 - 9/10 and 0.1 are different floats.
+    within = rows["missed"] <= np.floor(rows["epsilon"] * rows["s"] + 1e-9)
+    cells = rows.assign(
+        controlled=within.astype(float).where(rows["epsilon"].notna()),
+        s_hat_ratio=rows["s_hat"] / rows["s"].where(rows["s"] > 0),
+    ).groupby(cell, sort=False, dropna=False)
+    columns: dict[str, Any] = {"replications": cells.size()}
+    for measure in _MEASURES:
+        columns |= {measure: cells[measure].mean(), f"{measure}_se": cells[measure].sem()}
+    return pd.DataFrame(columns)
+
+
 class Study:
     """What `simulate` returns. Print it to see what the command would show."""
 
@@ -47,17 +61,7 @@ class Study:
 
     def to_frame(self) -> pd.DataFrame:
         """The mean of each measure in each cell, with its Monte Carlo error in `*_se`."""
-        rows = self.rows
-        # Counts, not shares: 1 - 9/10 and 0.1 are different floats.
-        within = rows["missed"] <= np.floor(rows["epsilon"] * rows["s"] + 1e-9)
-        cells = rows.assign(
-            controlled=within.astype(float).where(rows["epsilon"].notna()),
-            s_hat_ratio=rows["s_hat"] / rows["s"].where(rows["s"] > 0),
-        ).groupby(_CELL, sort=False, dropna=False)
-        columns: dict[str, Any] = {"replications": cells.size()}
-        for measure in _MEASURES:
-            columns |= {measure: cells[measure].mean(), f"{measure}_se": cells[measure].sem()}
-        return pd.DataFrame(columns).reset_index()
+        return cell_means(self.rows, _CELL).reset_index()
 
     def plot(self, ax: Axes | None = None, measure: Literal["fnp", "fdp"] = "fnp") -> Axes:
         """The mean FNP or FDP against the setting that varies, with two Monte Carlo errors."""
@@ -78,7 +82,7 @@ class Study:
                 *(number(row[name], ",g") for name in varied),
                 row["method"],
                 number(row["epsilon"], "g"),
-                *(_with_error(row[name], row[f"{name}_se"], name) for name in _MEASURES),
+                *(with_error(row[name], row[f"{name}_se"], name) for name in _MEASURES),
             ]
             for row in means.to_dict("records")
         ]
@@ -120,12 +124,14 @@ class Study:
         options = {
             name: value[0] if isinstance(value, list) and len(value) == 1 else value
             for name, value in self.settings.items()
-            if name != "own_data"
+            if name not in ("own_data", "own_rows")
         }
         options = {k: v for k, v in options.items() if v != getattr(Scenario, k, None)}
         first = repr(options.pop("design", Scenario.design))
         if self.settings.get("own_data"):
             first, options = "X", {k: v for k, v in options.items() if k not in ("n", "p")}
+        if "own_rows" in self.settings:
+            options = {"n": self.settings["n"], **options}
         return python_call("fncbridge.study.simulate", {}, options, first)
 
     def __repr__(self) -> str:
@@ -135,7 +141,7 @@ class Study:
         return self.presentation().html()
 
 
-def _with_error(mean: float, error: float, measure: str) -> str:
+def with_error(mean: float, error: float, measure: str) -> str:
     spec = ".1f" if measure == "selected" else ".2f"
     return "-" if np.isnan(mean) else f"{mean:{spec}} ({number(error, spec)})"
 

@@ -136,7 +136,7 @@ def test_signals_can_be_planted_in_the_users_own_design(cli, small, small_csv, t
         "json",
     )
     assert compared.json["truth"] == list(truth["name"])
-    cli(*command, "--n", 50).refused("fixes n and p")
+    cli(*command, "--p", 50).refused("fixes p")
 
 
 def test_related_rows_in_a_design_are_not_simulated_in_silence(cli):
