@@ -1,9 +1,9 @@
-"""The picture of a study."""
+"""The pictures of a study and of a plan."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -35,11 +35,8 @@ def means_by_setting(
             line[along] + shifts[position],
             line[measure],
             2 * line[f"{measure}_se"].fillna(0),
-            color=COLOURS[position % len(COLOURS)],
-            marker=MARKERS[position % len(MARKERS)],
-            linestyle=["-", "--", "-.", ":"][position % 4],
-            capsize=2,
             label=", ".join([*map(label, first["method"].split(":")), *which]),
+            **_style(position),
         )
     for epsilon in epsilons if measure == "fnp" else ():
         ax.axhline(epsilon, color="0.6", linewidth=0.8, zorder=0)
@@ -57,3 +54,50 @@ def means_by_setting(
     ax.set(title=title, ylim=(-0.03, 1.03))
     ax.set_ylabel(f"mean {measure.upper()}, with two standard errors")
     return ax
+
+
+def by_size(ax: Axes | None, means: pd.DataFrame, measure: str, epsilon: float) -> Axes:
+    """A plan's lengths with their ranges, or its shares missed with two Monte Carlo errors."""
+    ax, series = axes_for(ax), means.groupby("method", sort=False)
+    for position, (method, line) in enumerate(series):
+        if line[measure].isna().all():  # it has no ranking
+            continue
+        if measure == "selected":
+            heights = line["selected_median"]
+            bars = [heights - line["selected_low"], line["selected_high"] - heights]
+        else:
+            heights, bars = line[measure], [2 * line[f"{measure}_se"]] * 2
+        ax.errorbar(
+            line["n"] * 1.025 ** (position - (series.ngroups - 1) / 2),  # so that none is hidden
+            heights,
+            np.array(bars),
+            label=", ".join(map(label, str(method).split(":"))),
+            **_style(position),
+        )
+    sizes = means["n"].unique()
+    ax.set(xscale="log", xlabel="samples", xlim=(sizes.min() / 1.2, sizes.max() * 1.2))
+    ax.set_xticks(sizes, [f"{size:,}" for size in sizes])
+    if measure == "selected":
+        ax.set_yscale("symlog", linthresh=1, linscale=0.3, subs=[])
+        ax.yaxis.set_major_formatter("{x:,.0f}")
+        p = means["p"].iloc[0]
+        ax.axhline(p, color="0.6", linewidth=0.8, zorder=0)
+        ax.set(title="Length of the list (grey: all variables)", ylabel="variables listed")
+        ax.set_ylim(0.7 * means["selected_low"].min(), 1.3 * p)
+    else:
+        by = "the list" if measure == "fnp" else f"the top {means['top'].iloc[0]:,}"
+        ax.axhline(epsilon, color="0.6", linewidth=0.8, zorder=0)
+        ax.set(title=f"Missed by {by} (grey: epsilon)", ylabel="share of the signals")
+        ax.set_ylim(-0.03, 1.03)
+    ax.minorticks_off()
+    legend_below(ax)
+    return ax
+
+
+def _style(position: int) -> dict[str, Any]:
+    return {
+        "color": COLOURS[position % len(COLOURS)],
+        "marker": MARKERS[position % len(MARKERS)],
+        "linestyle": ["-", "--", "-.", ":"][position % 4],
+        "capsize": 2,
+    }

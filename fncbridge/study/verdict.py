@@ -1,0 +1,107 @@
+"""A plan's conclusion, in plain words."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fncbridge.study.imagined import Premises
+
+NEARLY_ALL = 0.5
+"""Of the variables. So long a list is no selection."""
+_NINE_IN_TEN = 1.645
+
+
+def advised(means: pd.DataFrame) -> pd.DataFrame:
+    """For each n at which there is one, the shortest list that keeps its promise.
+
+    It may miss one Monte Carlo error more. With two, lists that plainly fail would often be let in.
+    """
+    keeping = means[means["fnp"] - means["fnp_se"] <= means["epsilon"] + 1e-9]
+    return keeping.sort_values(["n", "selected_median"], kind="stable").drop_duplicates("n")
+
+
+def about_methods(means: pd.DataFrame, premises: Premises) -> str:
+    best = {row["n"]: row for row in advised(means).to_dict("records")}
+    said = []
+    for n, rows in means.groupby("n"):
+        size = f"With {'your ' * (n == premises.n)}{n:,} samples"
+        if n in best:
+            said.append(f"{size}, {_keeps(best[n], len(rows) > 1)}.")
+            continue
+        least = rows.sort_values("fnp", kind="stable").iloc[0]
+        who = "no method keeps" if len(rows) > 1 else f"{least['method']} does not keep"
+        nearest = f"the nearest, {least['method']}," if len(rows) > 1 else "it"
+        said.append(f"{size}, {who} the promise: {nearest} misses {least['fnp']:.0%}.")
+    return " ".join(said)
+
+
+def _keeps(row: dict[Any, Any], among_several: bool) -> str:
+    length, low, high = (row[f"selected_{each}"] for each in ("median", "low", "high"))
+    listed = "the shortest list:" if among_several else "a list of"
+    said = (
+        f"{row['method']} keeps the promise with {listed} about {length:,.0f} "
+        f"({low:,.0f} to {high:,.0f})"
+    )
+    if row["fnp"] > row["epsilon"] + 1e-9:
+        said += f", though only within Monte Carlo error, for it missed {row['fnp']:.0%}"
+    if length > NEARLY_ALL * row["p"]:
+        said += f"; that is most of the {row['p']:,} variables, so it rules out little"
+    return said
+
+
+def about_the_budget(means: pd.DataFrame, top: int, epsilon: float, premises: Premises) -> str:
+    """By the method whose ranking needs the fewest samples."""
+    curves = [curve for _, curve in means.dropna(subset="top_fnp").groupby("method", sort=False)]
+    if not curves:
+        return f"None of these methods ranks the variables, so there is no top {top:,} to judge."
+    curve = min(curves, key=lambda each: (_needed(each, epsilon), each["top_fnp"].mean()))
+    first, last, needed = curve.iloc[0], curve.iloc[-1], _needed(curve, epsilon)
+    who = f"top {top:,}" + (f" of {first['method']}" if len(curves) > 1 else "")
+    aim = f"to miss at most {epsilon * 100:g}%"
+    if needed == math.inf:
+        few = top < (1 - epsilon) * last["s"]
+        return (
+            f"None of the sizes tried is enough for the top {top:,} {aim}: with {last['n']:,} "
+            f"samples, the {who} still miss {last['top_fnp']:.0%}. "
+            + (
+                f"No size can be, with about {last['s']:,.0f} signals: raise --top."
+                if few
+                else "Try a larger --n or --top."
+            )
+        )
+    if needed <= first["n"]:
+        unsure = first["top_fnp"] + _NINE_IN_TEN * first["top_fnp_se"] > epsilon
+        return f"With {first['n']:,} samples the {who} already miss only {first['top_fnp']:.0%}" + (
+            f", though Monte Carlo error allows over {epsilon * 100:g}%." if unsure else "."
+        )
+    low, high = (_bound(curve, epsilon, side, premises.variance_error) for side in (-1, 1))
+    end = _about(high) if high < math.inf else f"over {last['n']:,}"
+    return (
+        f"For the {who} {aim}, you need about {_about(needed)} samples ({_about(low)} to {end}). "
+        f"With {first['n']:,} they miss {first['top_fnp']:.0%}."
+    )
+
+
+def _needed(curve: pd.DataFrame, epsilon: float, errors: float = 0.0) -> float:
+    """The n from which the share missed stays within epsilon, were it so many `errors` higher."""
+    missed = (curve["top_fnp"] + errors * curve["top_fnp_se"]).to_numpy()
+    sizes, short = curve["n"].to_numpy(float), np.flatnonzero(missed > epsilon + 1e-9)
+    if not short.size:
+        return float(sizes[0])
+    if (last := short[-1]) == len(sizes) - 1:
+        return math.inf
+    between = [last + 1, last]
+    return float(np.exp(np.interp(epsilon, missed[between], np.log(sizes[between]))))
+
+
+def _bound(curve: pd.DataFrame, epsilon: float, side: int, variance_error: float) -> float:
+    """The samples needed go as the noise's variance, whose error adds to the Monte Carlo error."""
+    needed = _needed(curve, epsilon)
+    by_chance = math.log(_needed(curve, epsilon, side * _NINE_IN_TEN) / needed)
+    return needed * math.exp(side * math.hypot(by_chance, _NINE_IN_TEN * variance_error))
+
+
+def _about(n: float) -> str:
+    return f"{float(f'{math.ceil(n):.2g}'):,.0f}"
