@@ -52,6 +52,8 @@ class Guide:
     """
     terms: Mapping[str, str] = field(default_factory=dict)
     """The meanings of its own words. A report of its result explains those that it uses."""
+    planned: bool = False
+    """Whether `plan` tries it for a regression when no methods are named."""
 
     def __post_init__(self) -> None:
         """Every run reads every guide, so a faulty one must not get that far."""

@@ -1,4 +1,4 @@
-"""`fncbridge compare` and `fncbridge reproduce`."""
+"""`fncbridge compare`, `fncbridge plan` and `fncbridge reproduce`."""
 
 from typing import Any
 
@@ -40,6 +40,62 @@ def compare(
     output.deliver(comparison.presentation())
     if comparison.failed:
         raise click.exceptions.Exit(1)
+
+
+@click.command(cls=clikit.GroupedCommand)
+@click.option(
+    "--min-effect",
+    type=float,
+    metavar="D",
+    help="The effect to plan for, in the response's units or in log odds.",
+)
+@click.option("--min-fold", type=float, metavar="F", help="Or plan for differences of F-fold.")
+@click.option(
+    "--effect-unit",
+    type=click.Choice(["sd", "raw"]),
+    default="sd",
+    help="Effects are per standard deviation of a predictor (default), or per raw unit.",
+)
+@click.option("--s", type=int, help="Signals in a regression. [default: a guess from the pilot]")
+@clikit.list_option("--n", kind=int, help="Samples in all. [default: the pilot's times 1, 2, 4]")
+@click.option("--top", type=int, metavar="K", help="How many variables you could follow up.")
+@click.option(
+    "--methods",
+    "--method",
+    multiple=True,
+    metavar="LIST",
+    help="Each as NAME or NAME:OPTION=VALUE. [default: fnc,spike-in,lasso,posterior]",
+)
+@click.option("--epsilon", type=float, default=0.1, show_default=True, help="The share to miss.")
+@click.option(
+    "--replications", type=int, default=20, show_default=True, help="Studies of each size."
+)
+@clikit.family_options
+@clikit.design_options
+@clikit.data_options()
+@clikit.output_options(plot=True, report=True)
+@clikit.run_options
+@clikit.scheduler_option
+def plan(
+    source: clikit.DataSource, output: clikit.Output, min_fold: float | None, **settings: Any
+) -> None:
+    """From a pilot: how many samples are needed, and which method to use.
+
+    It imagines studies like the pilot at several sizes, and runs the methods on them.
+
+    \b
+    Examples:
+      fncbridge plan pilot.csv --response y --min-effect 0.3 --top 30
+      fncbridge plan counts.csv --transpose --response-file samples.csv \\
+          --response group --min-fold 2
+    """
+    from fncbridge import study
+
+    output.check(source.files)
+    own = None if min_fold is None else {"min_fold": min_fold}
+    with clikit.progress_display() as progress:
+        planned = study.plan(source.load(), method_options=own, progress=progress, **settings)
+    output.deliver(planned.presentation())
 
 
 @click.command()

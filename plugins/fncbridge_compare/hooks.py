@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from fncbridge import hookimpl
+from fncbridge import Guide, hookimpl
 
 if TYPE_CHECKING:
     from fncbridge.contracts import Selector
@@ -22,7 +22,12 @@ def fncbridge_selectors() -> dict[str, Callable[..., Selector]]:
 
 
 @hookimpl
-def fncbridge_commands() -> dict[str, click.Command]:
-    from fncbridge_compare.commands import compare, reproduce
+def fncbridge_guides() -> dict[str, Guide]:
+    return {"lasso": Guide(planned=True)}
 
-    return {"compare": compare, "reproduce": reproduce}
+
+@hookimpl
+def fncbridge_commands() -> dict[str, click.Command]:
+    from fncbridge_compare.commands import compare, plan, reproduce
+
+    return {"compare": compare, "plan": plan, "reproduce": reproduce}

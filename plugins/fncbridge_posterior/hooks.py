@@ -33,5 +33,6 @@ def fncbridge_guides() -> dict[str, Guide]:
             "separation": "use --method posterior",
             "memory": "use --method posterior",
         },
+        planned=True,
     )
     return {"posterior": guide}
