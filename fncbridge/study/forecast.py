@@ -120,7 +120,7 @@ class Plan:
                 "uncertain. Shares missed are means, with Monte Carlo errors in brackets.",
             ],
             explanation=[
-                *filter(None, [self.assumed and f"Assumed: {' '.join(self.assumed)}"]),
+                *([f"Assumed: {' '.join(self.assumed)}"] if self.assumed else []),
                 f"Verdict: {concluded[0]}",
                 *concluded[1:],
             ],
