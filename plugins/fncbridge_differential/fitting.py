@@ -139,9 +139,13 @@ def fit(
     if count:
         hidden = find_factors(table.x, design, count)
     if hidden.scores.size:
-        design = design.with_factors(hidden.scores).with_correlation(table.x, table.weights)
-        own = table.compare(design, questions, own.noise_apart)
-        answers = [table.answer(*each) for each in zip(questions, own.each, answers, strict=True)]
+        wider = design.with_factors(hidden.scores).with_correlation(table.x, table.weights)
+        anew = table.compare(wider, questions, own.noise_apart)
+        adjusted = [table.answer(*each) for each in zip(questions, anew.each, answers, strict=True)]
+        if factors is None and len(design.terms) > 1 and _were_misjudged(adjusted):
+            hidden = Factors(hidden.scores[:, :0])
+        else:
+            design, own, answers = wider, anew, adjusted
     return Fitted(
         answers=answers,
         design=design,
@@ -169,6 +173,14 @@ def residuals_for(question: Question, x: Floats, design: Design) -> Floats:
         within = (residuals - between) * np.sqrt((1 - pull) / (design.dof - dof))
         residuals = between * np.sqrt(pull / dof) + within
     return residuals
+
+
+def _were_misjudged(adjusted: Sequence[Answer]) -> bool:
+    """Whether taking out factors inflated all the statistics, which were within chance before.
+
+    Small groups can show too little of how far a factor goes with each of them.
+    """
+    return any(each.evidence.mixture.is_beyond_chance for each in adjusted)
 
 
 def _dof_for_factors(design: Design) -> int:
