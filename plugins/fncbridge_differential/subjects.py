@@ -60,7 +60,8 @@ def with_consensus(
     # the largest subject's mean and the variance within it.
     others = np.bincount(subjects.codes).max() - 1
     ends = np.array([_MARGIN - 1 / others, 1 - _MARGIN])
-    grid = np.linspace(*np.log((1 + others * ends) / (1 - ends)), _GRID)
+    lowest, highest = np.log((1 + others * ends) / (1 - ends))
+    grid = np.linspace(lowest, highest, _GRID)
 
     def correlations(logs: Floats) -> Floats:
         return np.asarray(np.expm1(logs) / (np.exp(logs) + others))
@@ -106,7 +107,8 @@ def _deviances(
         of_subjects = np.log(inflation / (1 - rho)).sum(axis=1)
         deviances.append(of_subjects + logs[:, :-1].sum(axis=1) + dof * logs[:, -1])
     # Gaps can also leave a variable with nothing to say about the correlation.
-    return np.compress(np.ptp(deviances, axis=0) > 1e-3, deviances, axis=1)
+    curves: Floats = np.array(deviances)[:, np.ptp(deviances, axis=0) > 1e-3]
+    return curves
 
 
 def _lowest_points(grid: Floats, curves: Floats) -> Floats:
@@ -115,4 +117,5 @@ def _lowest_points(grid: Floats, curves: Floats) -> Floats:
     inner, columns = lowest.clip(1, len(grid) - 2), np.arange(curves.shape[1])
     before, at, after = (curves[inner + step, columns] for step in (-1, 0, 1))
     steps = (before - after) / np.maximum(2 * (before - 2 * at + after), 1e-12)
-    return np.where(inner == lowest, grid[inner] + steps * (grid[1] - grid[0]), grid[lowest])
+    best: Floats = grid[lowest] + np.where(inner == lowest, steps, 0.0) * (grid[1] - grid[0])
+    return best
