@@ -6,7 +6,7 @@ import numpy as np
 
 from fncbridge.contracts import Context, Floats, Ints, Rehearsal, Selection, shortest_list
 from fncbridge_differential import lists
-from fncbridge_differential.chance import leeway
+from fncbridge_differential.chance import Leeway, leeway
 from fncbridge_differential.evidence import Evidence
 from fncbridge_differential.growth import Growth
 from fncbridge_differential.large_changes import drawn_changes
@@ -29,6 +29,7 @@ class Pilot:
     means: Floats | None
     """If the variance follows them."""
     noise: SharedNoise
+    leeway: Leeway
     growth: Growth
     least: float
     epsilon: float
@@ -43,7 +44,10 @@ class Pilot:
         se = self.se / np.sqrt(noise.mean_square(self.growth.dof(self.growth.n), rng))
         moved, widening = self.estimate + se * noise.common(1, rng)[0], 1 + noise.shared
         scatter = se * np.sqrt(widening * noise.mean_square(1, rng))
-        changes = drawn_changes(moved, scatter, self.dof * widening**2, self.least, rng)
+        # Half the list's own allowance, in logarithms. With none, real studies had more large
+        # changes than were foreseen; with all of it, some had half as many.
+        narrowing, dof = np.sqrt(self.leeway.low), self.dof * widening**2
+        changes = drawn_changes(moved, scatter, dof, self.least, narrowing, rng)
         return changes, se * np.sqrt(self.dof / rng.chisquare(self.dof))
 
     def study(self, n: int, context: Context) -> Rehearsal:

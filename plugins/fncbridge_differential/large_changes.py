@@ -32,13 +32,14 @@ def chances_of_large(
 
 
 def drawn_changes(
-    estimate: Floats, se: Floats, dof: Floats, least: float, rng: np.random.Generator
-) -> Floats:
-    """A true change for each variable, from its posterior, with the errors taken as they are."""
+    estimate: Floats, se: Floats, dof: Floats, least: float, narrowing: float,
+    rng: np.random.Generator,
+) -> Floats:  # fmt: skip
+    """A true change for each variable, from the posterior that gives those chances."""
     estimate, se = estimate / least, se / least
     ends, changes = _ends(estimate, se), np.empty(len(se))
     edges = np.concatenate([-ends[::-1], [0.0], ends])
-    for rows, weights in _priors(estimate, se, dof, ends):
+    for rows, weights in _priors(estimate, narrowing * se, dof, ends):
         own, error = estimate[rows], se[rows]
         # Between two edges, the prior is as high as all the pieces that reach past them.
         up, down = (weights[1:].reshape(2, -1) / ends)[:, ::-1].cumsum(axis=1)

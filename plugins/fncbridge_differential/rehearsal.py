@@ -67,6 +67,7 @@ def _pilot(data: Measurements, fitted: Fitted, trend: bool, least: float, epsilo
         # The weights of counts are in their standard errors, and follow the mean too.
         means=means if trend or data.reads is not None else None,
         noise=SharedNoise.of(residuals, growth.dof(growth.n)),
+        leeway=evidence.leeway,
         growth=growth,
         least=least,
         epsilon=epsilon,

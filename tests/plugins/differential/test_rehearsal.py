@@ -130,7 +130,7 @@ def test_drawn_changes_are_large_as_often_as_their_chances_say(error, unit):
     rng = np.random.default_rng(2)
     estimate = rng.laplace(0.2, 0.7, 2000) + error * rng.standard_normal(2000)
     known = (unit * estimate, np.full(2000, unit * error), np.full(2000, 20.0), unit)
-    chances, changes = chances_of_large(*known, 1.0), drawn_changes(*known, rng)
+    chances, changes = chances_of_large(*known, 0.8), drawn_changes(*known, 0.8, rng)
     allowed = 4 * np.sqrt((chances * (1 - chances)).sum()) + 1
     assert (np.abs(changes) >= unit).sum() == pytest.approx(chances.sum(), abs=allowed)
     assert np.corrcoef(changes, estimate)[0, 1] > 0
