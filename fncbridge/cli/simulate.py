@@ -109,9 +109,9 @@ def _write_one(design: Any, files: list[str], settings: dict[str, Any]) -> None:
     from fncbridge.report.table_files import table_chunks
     from fncbridge.runtime.files import write_atomically
     from fncbridge.study import generate
-    from fncbridge.study.runner import make_scenarios, own_rows, transformed_design
+    from fncbridge.study.runner import design_to_plant_in, make_scenarios, own_rows
 
-    design = transformed_design(design, settings["transform"])
+    design, counts = design_to_plant_in(design, settings["transform"], settings["plant"])
     names = ("rho", "block_size", "sizes", "signs", "noise", "family", "case_share", "plant")
     fields = {name: settings[name] for name in names}
     grid = (settings[name] for name in ("n", "p", "s", "effect"))
@@ -119,7 +119,7 @@ def _write_one(design: Any, files: list[str], settings: dict[str, Any]) -> None:
     if others:
         raise InputError("--write-data needs one value each of --n, --p, --s and --effect.")
     own = None if isinstance(design, str) else own_rows(design, scenario, settings["seed"])
-    data = generate(scenario, settings["seed"], own=own)
+    data = generate(scenario, settings["seed"], own=own, counts=counts)
     truth = pd.DataFrame({"name": data.names, "coefficient": data.coefficients}).iloc[data.truth]
     if (form := format_by_name(files[0], "csv")) in ("json", "table"):
         raise InputError("--write-data writes .csv, .tsv, .xlsx or .parquet. Rename the file.")

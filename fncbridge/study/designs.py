@@ -14,12 +14,14 @@ from fncbridge.data.dataset import FEWEST_ROWS, FEWEST_ROWS_TO_COMPARE, Dataset
 from fncbridge.errors import InputError
 from fncbridge.families.choice import family_named
 from fncbridge.preparing.columns import FEWEST_COLUMNS
+from fncbridge.preparing.count_signs import is_plainly_counts
 from fncbridge.reading.table import numbered
 from fncbridge.runtime.arrays import Floats, Ints
 from fncbridge.runtime.blas import single_threaded_blas
 from fncbridge.runtime.memory import require_memory
 from fncbridge.runtime.options import share, whole
 from fncbridge.settings import Checked
+from fncbridge.study.thinning import thinned, well_read
 
 DesignName = Literal[
     "paper", "paper-unit", "paper-correlation", "toeplitz", "block", "independent", "skewed", "own"
@@ -58,7 +60,8 @@ class Scenario(Checked):
     """For "binomial", the share of the samples that are cases."""
     plant: Literal["effects", "shifts"] = "effects"
     """Shifts move the signals themselves in a random half of the samples, by `effect` standard
-    deviations. The response then says which half, and the signals are the variables that differ."""
+    deviations. The response then says which half, and the signals are the variables that differ.
+    In read counts, `effect` is a log2 fold change, made by dropping reads at random."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -106,7 +109,12 @@ class Simulated:
 
 
 def generate(
-    scenario: Scenario, seed: int = 0, replication: int = 0, own: Dataset | None = None
+    scenario: Scenario,
+    seed: int = 0,
+    replication: int = 0,
+    own: Dataset | None = None,
+    *,
+    counts: bool | None = None,
 ) -> Simulated:
     """One data set. Scenarios that differ only in their effect share its design and noise.
 
@@ -115,6 +123,8 @@ def generate(
         seed: Fixes every draw.
         replication: Each number gives another data set from the same seed.
         own: For the design "own", your data, in whose columns the signals are planted.
+        counts: Whether those are read counts, which shifts must leave as counts. By default, if
+            they plainly are.
     """
     n, p, s = scenario.n, scenario.p, scenario.s
     streams = np.random.default_rng([whole(seed, "seed", 0), replication, n, p]).spawn(3)
@@ -125,7 +135,9 @@ def generate(
         raise InputError("Signals cannot be planted among gaps. Choose --missing drop or mean.")
     with single_threaded_blas():
         x = _design(scenario, for_design) if own is None else own.x
-        usable = np.flatnonzero(~is_constant(x))
+        thins = own is not None and scenario.plant == "shifts"
+        thins = thins and (is_plainly_counts(x) if counts is None else counts)
+        usable = well_read(x, s) if thins else np.flatnonzero(~is_constant(x))
         if s > len(usable):
             raise InputError(f"s = {s} signals do not fit in {len(usable)} varying columns.")
         # The paper's graph is random, so its first columns are as good as any.
@@ -137,9 +149,12 @@ def generate(
         coefficients[signals] *= multiples if scenario.sizes == "mixed" else 1.0
         coefficients[signals] *= signs if scenario.signs == "mixed" else 1.0
         if scenario.plant == "shifts":
-            coefficients[signals] *= x[:, signals].std(axis=0, ddof=1)
             y = for_noise.permutation(np.arange(n) % 2).astype(np.float64)
-            x = x + np.outer(y, coefficients)
+            if thins:
+                x = thinned(x, y, coefficients, for_noise)
+            else:
+                coefficients[signals] *= x[:, signals].std(axis=0, ddof=1)
+                x = x + np.outer(y, coefficients)
         else:
             if own is not None:
                 coefficients[signals] /= x[:, signals].std(axis=0, ddof=1)

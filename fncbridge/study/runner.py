@@ -19,6 +19,7 @@ from fncbridge.data.objects import as_dataset
 from fncbridge.errors import InputError
 from fncbridge.families.choice import family_named
 from fncbridge.preparing.copies import expand
+from fncbridge.preparing.count_signs import is_plainly_counts
 from fncbridge.preparing.draft import Draft
 from fncbridge.preparing.transforms import transform_predictors
 from fncbridge.registry import Part
@@ -77,7 +78,7 @@ def simulate(
         methods: Names such as "fnc" or "lasso:rule=min", or objects of your own.
         only: Keeps a method to some scenarios, as in `{"lasso": {"n": [50, 100]}}`.
         transform: For your own X, as in `select`. Signals are planted after it, and only in the
-            columns that pass its filter.
+            columns that pass its filter; but shifts go into read counts before it.
         outliers: "tame" gives skewed noise and wild values in the response a normal shape.
         replications: The number of data sets for each combination.
         rows: A file in which each replication is saved as it finishes. The same call later resumes,
@@ -89,7 +90,7 @@ def simulate(
         progress: Called with a label, the steps done and the steps in all.
         scenario: The other fields of `Scenario`.
     """
-    design = transformed_design(design, transform)
+    design, counts = design_to_plant_in(design, transform, scenario.get("plant"))
     own = None if isinstance(design, str) else design
     scenarios = make_scenarios(design, [n, p, s, effect], scenario)
     epsilons = [share(value, "epsilon") for value in _listed(epsilon)]
@@ -104,8 +105,13 @@ def simulate(
         own,
         _likeness(own, scenarios),
         whole(seed, "seed", 0),
-        # Signals are planted on the scale that the design now has.
-        Choices(family=scenarios[0].family, transform="none", outliers=outliers),
+        # Signals are planted on the scale that the design now has. Counts are still raw.
+        Choices(
+            family=scenarios[0].family,
+            transform=(transform or "counts") if counts else "none",
+            outliers=outliers,
+        ),
+        counts,
     )
     linear = family_named(scenarios[0].family).linear
     settings = strict(
@@ -119,6 +125,7 @@ def simulate(
             **Run(transform=transform, outliers=outliers).recorded(),
             "own_data": own and _fingerprint(own),
             **({"own_rows": len(own.x)} if own and _resizes(own, scenarios) else {}),
+            **({"own_counts": True} if counts else {}),
             "epsilon": epsilons,
             "methods": [method.label for method in parsed],
             **({"only": limits} if limits else {}),
@@ -184,13 +191,23 @@ def _in_size(
     return own if n == len(own.x) else resized(own, n, likeness, rng)[0]
 
 
-def transformed_design(design: Any, transform: Transform | None) -> str | Dataset:
-    """A design's name; or the user's own data, without any columns that are filtered out."""
+def design_to_plant_in(
+    design: Any, transform: Transform | None, plant: str | None
+) -> tuple[str | Dataset, bool]:
+    """A design's name, or the user's own data; and whether those are raw counts to be shifted."""
     if isinstance(design, str):
         if transform is not None:
             raise InputError("--transform is for your own data as the design. Leave it out.")
-        return design
-    draft = transform_predictors(Draft(as_dataset(design, None), Choices(transform=transform)))
+        return design, False
+    data = as_dataset(design, None)
+    transformed = _transformed(data, transform)  # which also checks that counts are counts
+    counts = plant == "shifts" and (transform == "counts" or is_plainly_counts(data.x))
+    return data if counts else transformed, counts
+
+
+def _transformed(data: Dataset, transform: Transform | None) -> Dataset:
+    """Without any columns that are filtered out."""
+    draft = transform_predictors(Draft(data, Choices(transform=transform)))
     data = replace(draft.data, warnings=(*draft.data.warnings, *draft.notes), filled=None)
     if draft.filtered is None:
         return data
@@ -301,6 +318,7 @@ class _Plan:
     likeness: Likeness | None
     seed: int
     choices: Choices
+    counts: bool
 
 
 def _about_rows(plan: _Plan) -> list[str]:
@@ -320,7 +338,7 @@ def _replicate(plan: _Plan, task: Task) -> tuple[Task, list[Row]]:
     rows = []
     with single_threaded_blas():
         own = plan.own and _in_size(plan.own, scenario.n, plan.likeness, plan.seed, replication)
-        data = generate(scenario, plan.seed, replication, own)
+        data = generate(scenario, plan.seed, replication, own, counts=plan.counts)
         dataset = own or as_dataset(data.x, None)
         dataset = replace(dataset, x=data.x, y=data.y, labels=(), status=None, groups=None)
         samples = Samples(Draft(dataset, plan.choices))

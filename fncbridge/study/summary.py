@@ -99,6 +99,12 @@ class Study:
             noise = f"Effects are in log odds, with {self.settings['case_share'][0]:.0%} cases."
         if "plant" in self.settings:
             noise = "Each is shifted by the effect, in standard deviations, in half of the samples."
+        if "own_counts" in self.settings:
+            where = "your counts, with effects as log2 fold changes"
+            noise = (
+                "The signals are genes with enough reads, and lose some at random in half of the "
+                "samples: an effect of 1 is twofold."
+            )
         document = {"format_version": _SUMMARY_VERSION, "settings": self.settings}
         return Presentation(
             title="Simulation study",
@@ -124,7 +130,7 @@ class Study:
         options = {
             name: value[0] if isinstance(value, list) and len(value) == 1 else value
             for name, value in self.settings.items()
-            if name not in ("own_data", "own_rows")
+            if name not in ("own_data", "own_rows", "own_counts")
         }
         options = {k: v for k, v in options.items() if v != getattr(Scenario, k, None)}
         first = repr(options.pop("design", Scenario.design))
