@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 from sklearn.linear_model import LinearRegression
 from sklearn.model_selection import GridSearchCV
@@ -36,3 +37,25 @@ def test_too_few_features_are_all_kept_with_a_warning(small):
 def test_indexes_that_disagree_are_not_paired(small):
     with pytest.raises(ValueError, match="indexes"):
         FNCSelector().fit(small[0], small[1][::-1])
+
+
+def test_a_least_number_of_features_keeps_a_pipeline_going(small):
+    x, noise = small[0], np.random.default_rng(1).standard_normal(40)
+    with pytest.warns(fncbridge.FncWarning, match="give min_features"):
+        empty = FNCSelector(draws=50).fit(x, noise)
+    assert not empty.get_support().any()
+    pipeline = make_pipeline(FNCSelector(draws=50, min_features=2), LinearRegression())
+    kept = pipeline.fit(x, noise)[0].get_support(indices=True)
+    assert set(kept) == set(np.argsort(-abs(empty.result_.z))[:2])
+    assert FNCSelector(draws=50, min_features=2).fit(*small).get_support()[:3].all()
+
+
+def test_top_counts_a_category_once(small):
+    x, y = small
+    ward = np.resize(list("ABCD"), 40)
+    selector = FNCSelector(top=4, draws=50).fit(x.assign(ward=ward), y + 5 * (ward < "C"))
+    assert selector.get_support().sum() == 4
+    assert sum(name.startswith("ward=") for name in selector.result_.selected_names) > 1
+    for contradiction in ({"epsilon": 0.2}, {"min_features": 5}):
+        with pytest.raises(ValueError, match="Leave one out"):
+            FNCSelector(top=4, **contradiction).fit(x, y)

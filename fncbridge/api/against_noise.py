@@ -1,11 +1,12 @@
 """A table of statistics, posed with the null draws that FNC-Reg is to count it against."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from fncbridge.api.from_statistics import FromStatistics
-from fncbridge.contracts import Calibrator, Estimates, Selector, Summary
+from fncbridge.contracts import Calibrator, Context, Estimates, Selector, Summary
 from fncbridge.errors import InputError
 from fncbridge.fnc.bare import BareStatistics
 from fncbridge.fnc.tails import strength
@@ -19,6 +20,7 @@ from fncbridge.summaries.file_format import format_of
 from fncbridge.summaries.given import Given
 from fncbridge.summaries.null_draws import GivenDraws, LinkedDraws, null_rows, read_null_draws
 from fncbridge.summaries.statistics import as_z
+from fncbridge.summaries.tables import extra
 
 
 def refuse_what_fnc_lacks(run: Screening) -> None:
@@ -81,6 +83,12 @@ class AgainstNoise(FromStatistics):
 
     def settings(self, of_method: Mapping[str, Any]) -> dict[str, Any]:
         return super().settings({})  # most are about data, and the fit records the rest
+
+    def completed(self, record: Record, context: Context) -> Record:
+        if extra(self.read.table, "estimate") is not None:  # so a least effect may be advised
+            details = {**record.found.details, "table_has_estimates": True}
+            record = replace(record, found=replace(record.found, details=details))
+        return super().completed(record, context)
 
     def unused(self, record: Record) -> dict[str, str]:
         run, unused = self.run, {}

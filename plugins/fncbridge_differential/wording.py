@@ -98,13 +98,14 @@ def missed(evidence: Evidence, terms: Terms, least: Least | None, count: float) 
         if not terms.has_errors:
             return "", "One would need estimates with their standard errors."
         option = "--min-fold" if terms.could_be_folds else "--min-effect"
-        return "", f"For one, give {option} with the size of change that matters."
+        return "", f"For one, run it with {option}, giving the size of change that matters."
     if not evidence.anything_differs or count < 1:
         return "", f"These data do not show that any variable changes {least.said}."
     tested = ", among those tested" if terms.some_untested else ""
     return (
         f"the variables that change {least.said}{tested}",
-        "That rests on the spread of true changes, as fitted to all the variables.",
+        "That rests on the spread of true changes, as fitted to all the variables, and can be too "
+        "low if they share much noise.",
     )
 
 

@@ -55,15 +55,12 @@ def answer(
         wording.FEW if options.signals == "few" else "",
         posed.remark,
     )
-    fnp_of, about_fnp = ("", "") if none >= 0.5 else wording.missed(options, errors)
+    allowed = int(np.count_nonzero(data.weights))
+    misfits = wording.warnings(estimate, prior.most, allowed, errors or None)
+    fnp_of, about_fnp = ("", "") if misfits or none >= 0.5 else wording.missed(options)
     return Selection(
         shortest_list(ranking, fnp, options.epsilon),
-        (
-            *wording.about_the_chains(estimate, names, lengths, options.epsilon),
-            *wording.warnings(
-                estimate, prior.most, int(np.count_nonzero(data.weights)), errors or None
-            ),
-        ),
+        (*wording.about_the_chains(estimate, names, lengths, options.epsilon), *misfits),
         float(count),
         ranking=ranking,
         fnp=fnp,

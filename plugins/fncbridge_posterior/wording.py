@@ -62,15 +62,13 @@ def about_count(count: float, interval: tuple[float, float], none: float) -> str
     )
 
 
-def missed(options: PosteriorOptions, errors: float) -> tuple[str, str]:
+def missed(options: PosteriorOptions) -> tuple[str, str]:
     """What the FNP is a share of and what it rests on; or nothing, and how to get a sound one."""
     if options.min_effect is None:
         return "", (
             "The posterior's own counts every effect, however weak, and so overstates what is "
-            "missed of the larger ones. Give --min-effect with the size of effect that matters."
+            "missed of the larger ones. Run it with --min-effect, giving the size that matters."
         )
-    if errors < _FEWEST_STANDARD_ERRORS:
-        return "", ""
     least, unit = COUNTS_FROM * options.min_effect, _UNITS[options.effect_unit]
     return (
         f"the effects of {least:.2g} per {unit} or more",
@@ -108,7 +106,7 @@ def about_the_chains(
 def warnings(
     estimate: Estimate, most_signals: int, p: int, errors: float | None
 ) -> tuple[str, ...]:
-    """`errors` is the smallest effect that matters, in standard errors."""
+    """That the model may not fit. `errors` is the least effect that matters, in standard errors."""
     found = []
     if errors is not None and errors < _FEWEST_STANDARD_ERRORS:
         found.append(

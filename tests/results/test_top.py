@@ -70,7 +70,7 @@ def test_fnc_regs_own_estimate_is_not_passed_off_as_sound(plain):
     result = plain.at(top=5)
     assert result.missed is None
     assert result.to_frame()["missed"].isna().all()
-    assert f"{UNKNOWN} of what this list misses. For one, give --min-effect" in words(result)
+    assert f"{UNKNOWN} of what this list misses. For one, run it with --min-effect" in words(result)
     assert "est. FNP" not in words(result)
     assert "epsilon" not in words(result) + result.presentation().summary
 
@@ -89,7 +89,7 @@ def test_the_top_of_pure_noise_says_so():
     said = words(fncbridge.select(X, noise, top=3, method="bh", backend="marginal"))
     assert "None of them is shown to be a signal." in said
     assert "would list 0 variables. Of the evidence and of that list, it says: Benjamini" in said
-    assert "give --method fnc and --min-effect" in said
+    assert "with --method fnc and --min-effect" in said
 
 
 @given(st.lists(st.floats(0, 1), min_size=13, max_size=13))
@@ -188,7 +188,7 @@ def test_the_posterior_has_an_estimate_only_for_effects_that_it_can_see():
         return fncbridge.select(X, Y, method="posterior", top=1, jobs=1, **options)
 
     assert "however weak" in words(top()).partition(UNKNOWN)[2]
-    assert "give --method fnc and --min-effect" in words(top(min_effect=0.1))
+    assert "with --method fnc and --min-effect" in words(top(min_effect=0.1))
     assert (sized := top(min_effect=0.7)).missed == sized.to_frame()["fnp_hat"][0] > 0.45
     assert "or more. That rests on the posterior's model" in words(sized)
 
@@ -204,3 +204,17 @@ def test_differences_have_an_estimate_only_for_a_least_change():
     assert "90%" not in words(sized)
     assert fncbridge.select(values[:, 20:], group, min_effect=1, **run).missed is None
     assert "--min-effect" not in words(fncbridge.screen(sized.z, **run)).partition("rank")[0]
+
+
+def test_screen_points_to_a_least_effect_only_for_a_table_with_estimates(plain, cli, tmp_path):
+    table = pd.DataFrame({"beta": plain.z / 2, "se": 0.5})
+    table.to_csv(path := tmp_path / "table.csv", index=False)
+    assert "--min-effect" in cli("screen", path, "--beta", "beta", "--se", "se", "--top", 3).out
+    assert "--min-effect" not in words(fncbridge.screen(plain.z, top=3))
+
+
+@pytest.mark.parametrize("method", ["fnc", "posterior"])
+def test_censored_times_are_not_sent_to_an_option_that_they_refuse(method):
+    said = words(fncbridge.select(X, np.exp(Y), event=np.arange(60) % 4 > 0, method=method, top=3))
+    assert UNKNOWN in said
+    assert "--min-effect" not in said

@@ -82,6 +82,14 @@ def test_responses_spread_over_the_workers(client):
     assert sum(tasks_done(client).values()) >= sum(before.values()) + 8
 
 
+def test_refits_for_stability_run_on_the_workers(client):
+    x, y = sparse_problem(40, 12, [2, 0.5])
+    before, options = tasks_done(client), {"stability": True, "draws": 50}
+    result = fncbridge.select(x, y, scheduler=client, **options)
+    np.testing.assert_array_equal(result.stability, fncbridge.select(x, y, **options).stability)
+    assert sum(tasks_done(client).values()) >= sum(before.values()) + 10
+
+
 def test_a_worker_killed_during_select_changes_nothing(client):
     x, y = sparse_problem(60, 4000, [2, 2], rho=0.8)
     progress, victims = killing_a_worker(client, "Nodewise regressions")

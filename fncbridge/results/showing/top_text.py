@@ -46,18 +46,18 @@ def _how_to_get_one(result: Listing, record: Record) -> str:
         return "Settle the doubt first."
     if record.fit and not record.fit.can_be_judged:
         return ""
+    if result.settings.get("event") or result.settings["data"].get("event"):
+        return ""  # censored times take no least effect
     if (account := record.found.account).about_fnp:
         return account.about_fnp
     if "kind" in result.settings:  # from `screen`, which has no data to plant effects in
-        able = methods_needing(Estimates) if record.fit else ""
+        able = methods_needing(Estimates) if result.details.get("table_has_estimates") else ""
         return able and (
-            f"If the table has estimates and their standard errors, --method {able} with "
-            "--min-effect can give one."
+            f"If the table's estimates have standard errors, --method {able} with --min-effect "
+            "can give one."
         )
-    if result.settings.get("event") or result.settings["data"].get("event"):
-        return ""  # effects cannot be planted in censored times
     method = "" if record.fit else f"--method {DEFAULT_METHOD} and "
-    return f"For one, give {method}--min-effect with the size of effect that matters."
+    return f"For one, run it with {method}--min-effect, giving the size of effect that matters."
 
 
 def own_list(record: Record, words: Sequence[str]) -> str:

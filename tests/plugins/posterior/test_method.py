@@ -1,5 +1,7 @@
 """`--method posterior`, as a user meets it."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -117,6 +119,9 @@ def test_chains_that_do_not_agree_are_reported_and_can_run_longer(linked):
     )
     assert short.details["monte_carlo_error"] > 0.02
     assert any("chains still disagree" in w and "-O sweeps=1600" in w for w in short.warnings)
+    span = re.search(r"epsilon = 0.1, their own lists have from (\d+) to (\d+)", short.warnings[0])
+    assert int(span[1]) <= len(short.selected) <= int(span[2])
+    assert short.at(0.3).warnings[0] == short.warnings[0]
     assert ("Sampling until the chains agree", 1, 1) in steps
     longer = posterior(x, y)
     assert longer.details["sweeps"] > 400
