@@ -6,14 +6,12 @@ import numpy as np
 
 from fncbridge.contracts import Context, Floats, Ints, Rehearsal, Selection, shortest_list
 from fncbridge_differential import lists
-from fncbridge_differential.chance import Leeway, leeway
+from fncbridge_differential.chance import Leeway
 from fncbridge_differential.evidence import Evidence
 from fncbridge_differential.growth import Growth
 from fncbridge_differential.large_changes import drawn_changes
 from fncbridge_differential.moderation import moderate
 from fncbridge_differential.shared_noise import SharedNoise
-
-_SAMPLES_FOR_LEEWAY, _VARIABLES_FOR_LEEWAY = 100, 2000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,6 +28,7 @@ class Pilot:
     """If the variance follows them."""
     noise: SharedNoise
     leeway: Leeway
+    """Of the shared noise itself. A few residuals make that of the pilot's list far wider."""
     growth: Growth
     least: float
     epsilon: float
@@ -72,8 +71,5 @@ class Pilot:
         variance = errors**2 * noise.mean_square(whole, rng) * rng.chisquare(dof) / dof
         moderated = moderate(variance * self.seen, dof, self.means)
         se = np.sqrt(moderated.variance / self.seen)
-        rows = min(round(whole), _SAMPLES_FOR_LEEWAY)
-        residuals = noise.of_some(_VARIABLES_FOR_LEEWAY).samples(rows, rng)
-        return Evidence(
-            z=estimate / se, estimate=estimate, se=se, dof=moderated.dof, leeway=leeway(residuals)
-        )
+        leeway = noise.leeway(rng, round(whole))
+        return Evidence(z=estimate / se, estimate=estimate, se=se, dof=moderated.dof, leeway=leeway)

@@ -39,7 +39,7 @@ def drawn_changes(
     estimate, se = estimate / least, se / least
     ends, changes = _ends(estimate, se), np.empty(len(se))
     edges = np.concatenate([-ends[::-1], [0.0], ends])
-    for rows, weights in _priors(estimate, narrowing * se, dof, ends):
+    for rows, weights in _priors(estimate, narrowing * se, dof, ends, rng):
         own, error = estimate[rows], se[rows]
         # Between two edges, the prior is as high as all the pieces that reach past them.
         up, down = (weights[1:].reshape(2, -1) / ends)[:, ::-1].cumsum(axis=1)
@@ -56,13 +56,15 @@ def drawn_changes(
 
 
 def _priors(
-    estimate: Floats, se: Floats, dof: Floats, ends: Floats
+    estimate: Floats, se: Floats, dof: Floats, ends: Floats, rng: np.random.Generator | None = None
 ) -> Iterator[tuple[Ints, Floats]]:
-    """The rows of each stratum, and the weights of its prior's pieces."""
+    """The rows of each stratum, and its prior's weights. With `rng`, they are a bootstrap's."""
     # Noisy variables, such as genes with few reads, change in their own way.
     strata = np.clip(len(se) // _FEWEST_IN_A_STRATUM, 1, _STRATA)
     for rows in np.array_split(np.argsort(se, kind="stable"), strata):
         some = rows[:: -(-len(rows) // _MOST_FITTED)]
+        if rng is not None:
+            some = rng.choice(some, len(some))
         yield rows, _best_weights(_likelihoods(estimate[some], se[some], dof[some], ends)[0])
 
 

@@ -39,8 +39,8 @@ def stage_for(
     (answer,) = fitted.answers
     least = Least.of(min_fold, min_effect, replace(answer.question.terms, doubling=doubling))
     assert least is not None
-    pilot = _pilot(data, fitted, trend, least.size, epsilon)
-    rng = context.rng("signals")
+    rng = context.rng("pilot")
+    pilot = _pilot(data, fitted, trend, least.size, epsilon, rng)
     counts = np.array([(np.abs(pilot.truth(rng)[0]) >= least.size).sum() for _ in range(_DRAWS)])
     return Stage(
         study=pilot.study,
@@ -51,13 +51,16 @@ def stage_for(
     )
 
 
-def _pilot(data: Measurements, fitted: Fitted, trend: bool, least: float, epsilon: float) -> Pilot:
+def _pilot(
+    data: Measurements, fitted: Fitted, trend: bool, least: float, epsilon: float,
+    rng: np.random.Generator,
+) -> Pilot:  # fmt: skip
     (answer,) = fitted.answers
     evidence, known = answer.evidence, answer.evidence.compared
     growth = Growth.of(fitted.design, data.covariates, answer.question.contrast)
     x = data.x[:, answer.tested[known]]
     seen, means = (~np.isnan(x)).mean(axis=0), np.nanmean(x, axis=0)
-    residuals = residuals_for(answer.question, x, fitted.design)
+    noise = SharedNoise.of(residuals_for(answer.question, x, fitted.design), growth.dof(growth.n))
     return Pilot(
         columns=answer.tested[known],
         estimate=evidence.estimate[known],
@@ -66,8 +69,8 @@ def _pilot(data: Measurements, fitted: Fitted, trend: bool, least: float, epsilo
         seen=seen,
         # The weights of counts are in their standard errors, and follow the mean too.
         means=means if trend or data.reads is not None else None,
-        noise=SharedNoise.of(residuals, growth.dof(growth.n)),
-        leeway=evidence.leeway,
+        noise=noise,
+        leeway=noise.leeway(rng),
         growth=growth,
         least=least,
         epsilon=epsilon,

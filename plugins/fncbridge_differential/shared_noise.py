@@ -8,8 +8,9 @@ import numpy as np
 from scipy.optimize import brentq
 
 from fncbridge.contracts import Floats
+from fncbridge_differential import chance
 
-_MOST_FACTORS = 30
+_MOST_FACTORS, _ENOUGH_SAMPLES, _ENOUGH_VARIABLES = 30, 100, 2000
 
 
 @dataclass(frozen=True)
@@ -41,10 +42,6 @@ class SharedNoise:
         """The part of each variable's variance that the factors make."""
         return np.asarray((self.loadings**2).sum(axis=0)).clip(0, 1)
 
-    def of_some(self, most: int) -> "SharedNoise":
-        """For an even sample of the variables."""
-        return SharedNoise(self.loadings[:, :: -(-self.loadings.shape[1] // most)])
-
     def common(self, count: int, rng: np.random.Generator) -> Floats:
         """The factors' part of so many samples."""
         return rng.standard_normal((count, len(self.loadings))) @ self.loadings
@@ -57,3 +54,8 @@ class SharedNoise:
         """Over all the variables in so many samples. Without factors it would always be 1."""
         shares = (self.loadings**2).mean(axis=1)
         return float(1 + shares @ (rng.chisquare(count, len(shares)) / count - 1))
+
+    def leeway(self, rng: np.random.Generator, dof: int = _ENOUGH_SAMPLES) -> chance.Leeway:
+        """As residuals with so many degrees of freedom would show it."""
+        some = SharedNoise(self.loadings[:, :: -(-self.loadings.shape[1] // _ENOUGH_VARIABLES)])
+        return chance.leeway(some.samples(min(dof, _ENOUGH_SAMPLES), rng))
