@@ -37,6 +37,7 @@ def from_rehearsals(
     premises = Premises(
         n=n,
         p=p,
+        draws_the_truth=True,
         signals=stage.signals,
         assumed=stage.assumed,
         doubts=stage.doubts,

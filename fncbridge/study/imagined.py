@@ -52,6 +52,8 @@ class Premises:
     warnings: Sequence[str] = ()
     variance_error: float = 0.0
     """The standard error of the logarithm of the noise's variance, and so of the samples needed."""
+    draws_the_truth: bool = False
+    """Whether each study draws its signals from what the pilot allows. A mean then hides that."""
 
 
 Trials = Callable[[int, range, int], Iterator[Trial]]

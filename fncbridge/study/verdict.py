@@ -72,11 +72,18 @@ def about_the_budget(means: pd.DataFrame, top: int, epsilon: float, premises: Pr
             )
         )
     if needed <= first["n"]:
+        said = f"With {first['n']:,} samples the {who} already miss only {first['top_fnp']:.0%}"
+        if premises.draws_the_truth and first["top_fnp_high"] > epsilon:
+            return f"{said}, though the pilot allows {first['top_fnp_high']:.0%}."
         unsure = first["top_fnp"] + _NINE_IN_TEN * first["top_fnp_se"] > epsilon
-        return f"With {first['n']:,} samples the {who} already miss only {first['top_fnp']:.0%}" + (
+        return said + (
             f", though Monte Carlo error allows over {epsilon * 100:g}%." if unsure else "."
         )
-    low, high = (_bound(curve, epsilon, side, premises.variance_error) for side in (-1, 1))
+    if premises.draws_the_truth:
+        ends = (curve.assign(top_fnp=curve[f"top_fnp_{end}"]) for end in ("low", "high"))
+        low, high = (_needed(each, epsilon) for each in ends)
+    else:
+        low, high = (_bound(curve, epsilon, side, premises.variance_error) for side in (-1, 1))
     end = _about(high) if high < math.inf else f"over {last['n']:,}"
     return (
         f"For the {who} {aim}, you need about {_about(needed)} samples ({_about(low)} to {end}). "

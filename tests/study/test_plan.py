@@ -210,3 +210,15 @@ def test_the_samples_that_a_budget_needs(missed, error, words):
     premises = Premises(n=100, p=200, signals="", assumed=(), variance_error=error)
     means = means.assign(method="m", s=5, top_fnp_se=0.0)
     assert words in verdict.about_the_budget(means, 30, 0.1, premises)
+
+
+@pytest.mark.parametrize(
+    ("missed", "words"),
+    [([0.5, 0.2, 0.0], "280 samples (200 to over 400)"), ([0.05, 0, 0], "pilot allows 25%")],
+)
+def test_a_budget_allows_for_signals_that_the_pilot_leaves_uncertain(missed, words):
+    means = pd.DataFrame({"n": [100, 200, 400], "top_fnp": missed})
+    means = means.assign(method="m", s=5, top_fnp_se=0.0)
+    means = means.assign(top_fnp_low=means["top_fnp"] / 2, top_fnp_high=means["top_fnp"] + 0.2)
+    premises = Premises(n=100, p=200, signals="", assumed=(), draws_the_truth=True)
+    assert words in verdict.about_the_budget(means, 30, 0.1, premises)
