@@ -51,6 +51,12 @@ def compare(
 )
 @click.option("--min-fold", type=float, metavar="F", help="Or plan for differences of F-fold.")
 @click.option(
+    "--contrast",
+    multiple=True,
+    metavar="TEXT",
+    help='For differences among several groups, the one to plan for, as in "b - a".',
+)
+@click.option(
     "--effect-unit",
     type=click.Choice(["sd", "raw"]),
     default="sd",
@@ -77,7 +83,11 @@ def compare(
 @clikit.run_options
 @clikit.scheduler_option
 def plan(
-    source: clikit.DataSource, output: clikit.Output, min_fold: float | None, **settings: Any
+    source: clikit.DataSource,
+    output: clikit.Output,
+    min_fold: float | None,
+    contrast: tuple[str, ...],
+    **settings: Any,
 ) -> None:
     """From a pilot: how many samples are needed, and which method to use.
 
@@ -92,7 +102,8 @@ def plan(
     from fncbridge import study
 
     output.check(source.files)
-    own = None if min_fold is None else {"min_fold": min_fold}
+    stated = {"min_fold": min_fold, "contrast": list(contrast) or None}
+    own = {name: value for name, value in stated.items() if value is not None} or None
     with clikit.progress_display() as progress:
         planned = study.plan(source.load(), method_options=own, progress=progress, **settings)
     output.deliver(planned.presentation())

@@ -8,11 +8,12 @@ import numpy as np
 from fncbridge import InputError
 from fncbridge.contracts import Context, Doubt, Floats, Measurements, Stage
 from fncbridge.report import counted
-from fncbridge_differential import scale
+from fncbridge_differential import scale, wording
 from fncbridge_differential.fitting import Fitted, residuals_for
 from fncbridge_differential.from_data import checked_fit, notes_on
 from fncbridge_differential.growth import Growth
 from fncbridge_differential.imagined import Pilot
+from fncbridge_differential.questions import any_difference
 from fncbridge_differential.shared_noise import SharedNoise
 from fncbridge_differential.terms import Least
 
@@ -30,6 +31,12 @@ def stage_for(
             "A plan needs the least change that matters, since more samples always show more "
             "small ones. Give --min-fold, or --min-effect for a change in the values' own units."
         )
+    if data.labels and not contrasts:
+        terms = any_difference(data).terms
+        raise InputError(
+            f"A plan needs one change to measure, and {terms.among} have many. Say which, as in "
+            f'--contrast "{terms.example}".'
+        )
     if len(contrasts) > 1:
         raise InputError(
             f"A plan is for one list, and {len(contrasts)} contrasts have one each. Plan for them "
@@ -44,7 +51,7 @@ def stage_for(
     counts = np.array([(np.abs(pilot.truth(rng)[0]) >= least.size).sum() for _ in range(_DRAWS)])
     return Stage(
         study=pilot.study,
-        signals=f"the variables that change {least.said} {answer.question.terms.direction}",
+        signals=f"the variables that {wording.question(answer.question.terms, least)}",
         assumed=[_about_the_signals(counts, pilot, least), *_about_the_design(data, pilot)],
         doubts=_doubts(answer.evidence.anything_differs, counts, least),
         notes=notes_on(data, fitted, answer, scale.about_raw_values(data)),
@@ -81,28 +88,37 @@ def _about_the_signals(counts: Floats, pilot: Pilot, least: Least) -> str:
     return (
         f"About {float(f'{np.median(counts):.2g}'):,.0f} of the {len(pilot.columns):,} variables "
         f"tested change {least.said}, judging by the pilot; it allows {counts.min():,} to "
-        f"{counts.max():,}. More samples bring the list nearer to those, and not to nothing."
+        f"{counts.max():,}. More samples shorten the list only towards that number."
     )
 
 
 def _about_the_design(data: Measurements, pilot: Pilot) -> list[str]:
     growth = pilot.growth
     said = [
-        "New samples are as noisy as the pilot's, in the same design and proportions, with no new "
-        "batch, and the variables rise and fall together as much as there."
+        "New samples are as noisy as the pilot's, with no new batch, and the variables rise and "
+        "fall together as much."
     ]
-    if growth.subjects:
+    if data.groups:
         said.append(
-            f"They come from new subjects, with {growth.n / growth.subjects:.2g} samples each."
+            "The numbers of samples count both groups, in the pilot's ratio of "
+            f"{(data.y == 1).sum():,} to {(data.y == 0).sum():,}."
         )
+    elif data.labels:
+        said.append(
+            f"The numbers of samples count all {len(data.labels):,} groups, in the pilot's ratios."
+        )
+    else:
+        said.append(f"They have the same spread of {data.response!r}.")
+    if growth.subjects:
+        said.append(f"Subjects are added, with {growth.n / growth.subjects:.3g} samples each.")
     if growth.blocks:
-        said.append(f"They come in new blocks, like the {growth.blocks:,} that were adjusted for.")
+        said.append(f"Blocks are added, like the {growth.blocks:,} that were adjusted for.")
     if (pilot.seen < 1).any():
         said.append("Each variable keeps its share of gaps.")
     if data.reads is not None:
         said.append(
-            "They are read as deeply, and the same genes pass the filter. In a larger study a few "
-            "more of the faint ones would."
+            "The depth of reading is the same, and so are the genes that pass the filter; in a "
+            "larger study, some faint ones would come or go."
         )
     elif untested := len(data.names) - len(pilot.columns):
         said.append(

@@ -4,6 +4,7 @@ import pickle
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -66,7 +67,7 @@ def test_the_signals_are_the_pilots_own_and_a_worker_finds_the_same():
     there = pickle.loads(pickle.dumps(stage)).study(400, Context(3))
     assert np.array_equal(here.selection.selected, there.selection.selected)
     assert len(np.setxor1d(here.signals, LARGE)) < 0.4 * len(LARGE)
-    assert stage.signals == "the variables that change at least 2-fold in b against a"
+    assert stage.signals == "the variables that change at least 2-fold between a and b"
     assert float(stage.assumed[0].split()[1]) == pytest.approx(len(LARGE), rel=0.2)
 
 
@@ -96,6 +97,18 @@ def test_a_pilot_without_signals_gives_a_guess(changes, kind):
 def test_what_cannot_be_planned_is_refused(options, said):
     with pytest.raises(InputError, match=said):
         Differential(**options).rehearse(measured(12, kind="contrast"), Context())
+
+
+def test_the_command_plans_for_a_contrast(cli, tmp_path):
+    pilot = measured(12, kind="contrast")
+    table = pd.DataFrame(pilot.x).add_prefix("g").assign(group=list("abc") * 4)
+    table.to_csv(path := tmp_path / "pilot.csv", index=False)
+    ran = cli(
+        "plan", path, "--response", "group", "--min-fold", 2, "--contrast", "b - a", "--n", 300,
+        "--replications", 4, "--jobs", 1, "--format", "json",
+    )  # fmt: skip
+    assert ran.json["summary"][0]["s"] == pytest.approx(len(LARGE), rel=0.4)
+    assert "count all 3 groups" in " ".join(ran.json["assumed"])
 
 
 def growth_of(data):
