@@ -1,18 +1,16 @@
 """How often anything is said to differ between two halves of one group."""
 
 import argparse
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import pandas as pd
 
 import fncbridge
 from harness import means
-from small_samples_calls import fewer, screened, seeds, selected
+from small_samples_calls import screened, seeds, selected
 from small_samples_peers import answers
 from small_samples_studies import Experiment, at_hand, split, study
-
-SHARE_FOR_DESEQ2 = 1 / 5
 
 
 class Cell(NamedTuple):
@@ -28,9 +26,8 @@ CELLS = (
     Cell("hapmap", "CEU", 0, 5),
     Cell("colon", "tumours", 1, 5, "limma"),
     Cell("neuroblastoma", "not amplified", 0, 5),
-    Cell("yeast", "wild type", 0, 3, "DESeq2"),
-    Cell("hapmap", "CEU", 0, 5, "DESeq2"),
 )
+DESEQ2_CELLS = (Cell("yeast", "wild type", 0, 3, "DESeq2"),)
 
 
 def _halves(options: argparse.Namespace, cell: Cell, seed: int) -> Experiment:
@@ -61,19 +58,27 @@ def _shown(mean: pd.Series, command: str) -> str:
     return f"{lists:.0%} | {differs:.0%} | {length:,.0f}"
 
 
-def noise(options: argparse.Namespace) -> Iterator[str]:
+def _table(options: argparse.Namespace, cells: Sequence[Cell]) -> Iterator[str]:
     claims = "gives a list | `--min-fold 2` says that anything differs | its mean length"
     yield (
         f"samples | a side | splits | `select` {claims} "
         f"| peer | its BH gives a list | `screen` on its table {claims}"
     )
-    present = set(at_hand(options.studies, (cell.name for cell in CELLS)))
-    for cell in (cell for cell in CELLS if cell.name in present):
-        run = fewer(options, SHARE_FOR_DESEQ2) if cell.peer == "DESeq2" else options
-        splits = [_halves(run, cell, seed) for seed in seeds(run)]
-        answers(run.cache, cell.peer, splits)  # fills the cache, in one R process
-        mean = means(run, _one_split, run, cell)
+    present = set(at_hand(options.studies, (cell.name for cell in cells)))
+    for cell in (cell for cell in cells if cell.name in present):
+        splits = [_halves(options, cell, seed) for seed in seeds(options)]
+        answers(options.cache, cell.peer, splits)  # fills the cache, in one R process
+        mean = means(options, _one_split, options, cell)
         yield (
             f"{cell.name}, {cell.group} | {cell.n} | {len(splits)} | {_shown(mean, 'select')} "
             f"| {cell.peer} | {mean['BH lists']:.0%} | {_shown(mean, 'screen')}"
         )
+
+
+def noise(options: argparse.Namespace) -> Iterator[str]:
+    return _table(options, CELLS)
+
+
+def noise_by_deseq2(options: argparse.Namespace) -> Iterator[str]:
+    """Apart from the others, since DESeq2 is slow."""
+    return _table(options, DESEQ2_CELLS)
