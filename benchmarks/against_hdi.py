@@ -2,7 +2,7 @@
 
     python benchmarks/against_hdi.py [TABLE ...] --studies FOLDER
 
-`stages` is `fncbridge validate` on its six recordings, and on the eye data with hdi running.
+`stages` is `fncbridge validate` on its six recordings of hdi, and needs neither R nor data.
 `shortcuts` sets the default against -O search=full, with a seed for each replication.
 """
 
@@ -11,7 +11,6 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
 import fncbridge
 from fncbridge_r import validate
@@ -22,9 +21,8 @@ SYNTHETIC = Path(__file__).parent.parent / "tests" / "fixtures" / "synthetic.csv
 
 def stages(options: Namespace) -> Iterator[str]:
     yield "stage | measured as | data sets | largest difference | allowed"
-    eye = fncbridge.read_data(Path(options.studies, "eye.csv"), "y")
-    frames = [quietly(validate, data, jobs=options.jobs).to_frame() for data in (None, eye)]
-    for (stage, measure), rows in pd.concat(frames).groupby(["stage", "measure"], sort=False):
+    frame = quietly(validate, jobs=options.jobs).to_frame()
+    for (stage, measure), rows in frame.groupby(["stage", "measure"], sort=False):
         largest, allowed = rows["difference"].max(), rows["tolerance"].min()
         yield f"{stage} | {measure} | {len(rows)} | {largest:.2g} | {allowed:g}"
 
