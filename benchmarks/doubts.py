@@ -163,15 +163,11 @@ def one_screen(make: Callable[..., np.ndarray], folder: str, run: int) -> dict[s
         "bound": result.s_lower > 0,
         "doubted": bool(result.doubts),
         "unremarked": result.s_lower > 0 and not result.doubts,
-        "cured": len(fncbridge.screen(z, method="differential", jobs=1).selected) > 0,
     }
 
 
 def null(options: Namespace) -> Iterator[str]:
-    yield (
-        "z | `s_lower` above 0 | a doubt | `s_lower` above 0, with no doubt "
-        "| `--method differential` gives a list"
-    )
+    yield "z | `s_lower` above 0 | a doubt | `s_lower` above 0, with no doubt"
     for name, make in (
         ("riboflavin, 4 random samples against 4", halves),
         ("2,000 independent, no signal", partial(independent, 0, 0)),
