@@ -12,7 +12,7 @@ import fncbridge
 from fncbridge.contracts import Context, Family, Floats, NullModel
 from fncbridge_r.installation import reference_folder
 
-# The reasons for these are in docs/measurements.md.
+# The reasons for these are in docs/r.md.
 Z_TOLERANCE = 0.1
 PENALTY_TOLERANCE = 0.1
 SCALE_TOLERANCE = 0.02
