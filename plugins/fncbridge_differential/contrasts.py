@@ -44,6 +44,8 @@ def parse_contrasts(texts: Sequence[str], labels: Sequence[str], response: str) 
 
 def _contrast(text: str, labels: Sequence[str]) -> Contrast:
     name, written = _only_reading(text, labels)
+    if name != text:
+        _refuse_an_equation(name, written, labels)
     weights = {label: weight for label, weight in written.items() if weight}
     _refuse_what_compares_nothing(weights)
     direction, question = _words(weights)
@@ -86,6 +88,20 @@ def _namings(text: str, labels: Sequence[str]) -> list[tuple[str, str]]:
         "=" in label and text.startswith(label, sign - label.index("=")) for label in labels
     )
     return [("", text), named] if in_a_label else [named]
+
+
+def _refuse_an_equation(name: str, weights: Weights, labels: Sequence[str]) -> None:
+    """In "a - b = c - d", the left side would pass for the name of the right."""
+    try:
+        readings = read_formula(name, labels)
+    except FormulaError:
+        return
+    for left, spelled in readings:
+        if len(left) > 1 and left.keys() != weights.keys():
+            raise FormulaError(
+                "is an equation, but only a name may come before the equals sign. To compare its "
+                f'sides, write "({spelled}) - ({_formula(weights)})".'
+            )
 
 
 def _refuse_what_compares_nothing(weights: Weights) -> None:

@@ -214,3 +214,10 @@ def test_any_text_gives_a_contrast_or_a_reason(text, labels):
     else:
         assert weights.any()
         assert weights.sum() == pytest.approx(0, abs=1e-9)
+
+
+def test_an_equation_is_not_taken_for_a_name():
+    with pytest.raises(InputError, match="is an equation") as refusal:
+        one("c - b = b - a", ABC)
+    assert list(one(str(refusal.value).split('"')[-2], ABC).weights) == [1, -2, 1]
+    assert [one(f"{name} = b - a", ABC).name for name in ("b", "b-a")] == ["b", "b-a"]
