@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -27,6 +28,9 @@ class Contrast:
     """Follows "12 up and 3 down"."""
     question: str
     """Follows "Which of 2,000 variables", and starts with "differ"."""
+    is_a_change: bool
+    """Whether it is one mean less another, or a difference of such changes. In logarithms, only
+    those are a fold; a multiple or a sum of them is not."""
 
 
 def parse_contrasts(texts: Sequence[str], labels: Sequence[str], response: str) -> list[Contrast]:
@@ -54,6 +58,7 @@ def _contrast(text: str, labels: Sequence[str]) -> Contrast:
         weights=np.array([float(weights.get(label, 0)) for label in labels]),
         direction=direction,
         question=question,
+        is_a_change=_is_a_change(list(weights.values())),
     )
 
 
@@ -133,6 +138,20 @@ def _refuse_a_repeat(new: Contrast, earlier: Sequence[Contrast]) -> None:
             )
         if new.name == old.name:
             raise FormulaError("has the name of an earlier one. Give each its own.")
+
+
+def _is_a_change(weights: Sequence[Fraction]) -> bool:
+    """The order as written tells a difference of changes from their sum."""
+    if _is_mean_less_mean(weights):
+        return True
+    ends = [end for end, total in enumerate(accumulate(weights), 1) if abs(total) <= _ROUNDING]
+    changes = [weights[start:end] for start, end in pairwise([0, *ends])]
+    added = sum(change[0] > 0 for change in changes)
+    return 0 < 2 * added == len(changes) and all(map(_is_mean_less_mean, changes))
+
+
+def _is_mean_less_mean(weights: Sequence[Fraction]) -> bool:
+    return abs(sum(weight for weight in weights if weight > 0) - 1) <= _ROUNDING
 
 
 def _sides(weights: Weights) -> tuple[list[str], list[str]]:

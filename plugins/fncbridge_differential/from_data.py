@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from math import log2
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from fncbridge.contracts import Bools, Context, Floats, Measurements, Selection
 from fncbridge_differential import data_notes, plots, scale
 from fncbridge_differential.design import design_of
 from fncbridge_differential.fitting import Answer, Fitted, fit
-from fncbridge_differential.questions import questions_of
+from fncbridge_differential.questions import Question, questions_of
 from fncbridge_differential.selection import Study, among_all, select
 from fncbridge_differential.terms import Least, Terms
 
@@ -31,12 +32,15 @@ def from_measurements(
         details["correlation"] = fitted.design.subjects.correlation
 
     def selection(answer: Answer) -> Selection:
+        is_a_change = answer.question.terms.is_a_change
         terms = replace(
             answer.question.terms,
-            doubling=doubling,
+            doubling=doubling if is_a_change else None,
             factors_possible=fitted.factors_possible,
-            could_be_folds=not why_no_folds,
-            mean_is=_MEANS.get(data.transform or "", "mean") if doubling else "mean",
+            could_be_folds=is_a_change and not why_no_folds,
+            mean_is=_MEANS.get(data.transform or "", "mean")
+            if doubling and is_a_change
+            else "mean",
             some_untested=len(answer.tested) < len(data.names),
         )
         study = Study(
@@ -75,6 +79,8 @@ def checked_fit(
     if min_fold is not None and (why_no_folds := scale.why_no_folds(data)):
         raise InputError(f"--min-fold needs fold changes, but {why_no_folds}")
     doubling = scale.doubling(data) or (None if min_fold is None else 1.0)
+    if min_fold is not None:
+        _require_folds(questions, log2(min_fold) * (doubling or 1.0))
     fitted = fit(data, design, questions, factors=factors, trend=trend, as_folds=bool(doubling))
     return fitted, doubling
 
@@ -86,6 +92,17 @@ def _require_a_change(terms: Terms, option: str) -> None:
             f"{terms.example}. Without {option}, the list is of the variables that "
             "differ among them at all."
         )
+
+
+def _require_folds(questions: Sequence[Question], effect: float) -> None:
+    for question in questions:
+        if not question.terms.is_a_change:
+            raise InputError(
+                f"--min-fold needs a fold change, but the contrast {question.name!r} is a multiple "
+                "or a sum of changes. Write one mean less another, as in (a + b)/2 - c; or a "
+                "difference of two changes, as in (a - b) - (c - d). To hold the contrast itself "
+                f"to that size, give --min-effect {effect:.4g}."
+            )
 
 
 def notes_on(

@@ -30,6 +30,10 @@ class Terms:
     """Whether some variables could not be tested, and so are outside any promise."""
 
     @property
+    def is_a_change(self) -> bool:
+        return self.contrast is None or self.contrast.is_a_change
+
+    @property
     def unit(self) -> str:
         if self.doubling is None:
             return ""

@@ -221,3 +221,22 @@ def test_an_equation_is_not_taken_for_a_name():
         one("c - b = b - a", ABC)
     assert list(one(str(refusal.value).split('"')[-2], ABC).weights) == [1, -2, 1]
     assert [one(f"{name} = b - a", ABC).name for name in ("b", "b-a")] == ["b", "b-a"]
+
+
+@pytest.mark.parametrize(
+    ("text", "is_a_change"),
+    [
+        ("-a + b", True),
+        ("a/4 + 3*b/4 - c", True),
+        ("(a - b) - (c - d)", True),
+        ("((a + b)/2 - c) - ((d + e)/2 - f)", True),
+        ("((a - b) - (c - d)) - ((e - f) - (g - h))", True),
+        ("2*a - 2*b", False),
+        ("(a - b)/30", False),
+        ("(a + b) - (c + d)", False),
+        ("(a - b) + (c - d)", False),
+        ("2*(a - b) - 2*(c - d)", False),
+    ],
+)
+def test_which_contrasts_are_a_change(text, is_a_change):
+    assert one(text, list("abcdefgh")).is_a_change == is_a_change

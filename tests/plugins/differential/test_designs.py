@@ -251,3 +251,14 @@ def test_a_small_study_may_have_groups_of_one_sample():
     x, groups = study((2, 2, 1))
     table = select(x, groups, "c - a").to_frame()
     assert set(table["t"].nlargest(15).index) == set(range(15))
+
+
+def test_a_multiple_of_a_change_is_no_fold():
+    x, groups = study(signals=100)
+    with pytest.raises(fncbridge.InputError, match=r"'2\*d - 2\*a' is a multiple.*effect 0.6931"):
+        select(2**x, groups, ["d - b", "2*d - 2*a"], transform="log", options={"min_fold": 2})
+    found = select(2**x, groups, ["d - b", "2*d - 2*a"], transform="log")
+    assert found["d - b"].to_frame()["log2_fold_change"][:100].mean() == pytest.approx(3, abs=0.1)
+    assert "log2_fold_change" not in found["2*d - 2*a"].to_frame()
+    assert "--min-fold" in said(found["d - b"])
+    assert "fold" not in said(found["2*d - 2*a"])
