@@ -25,7 +25,7 @@ def from_measurements(
     """A list for each question, by its name. `factors` is None to choose their number."""
     fitted, doubling = checked_fit(data, contrasts, factors, trend, min_fold, min_effect)
     why_no_folds = scale.why_no_folds(data)
-    mean, unread = _means(data.x, fitted.absent), _unread(data, fitted)
+    mean, unread = _means(data.x, fitted.absent) / (doubling or 1.0), _unread(data, fitted)
     samples, about_scale = plots.of_the_samples(data, fitted.x), scale.about_raw_values(data)
     details = {"factors": fitted.factors.scores.shape[1], "prior_dof": fitted.lent_dof}
     if fitted.design.subjects is not None:
@@ -38,9 +38,7 @@ def from_measurements(
             doubling=doubling if is_a_change else None,
             factors_possible=fitted.factors_possible,
             could_be_folds=is_a_change and not why_no_folds,
-            mean_is=_MEANS.get(data.transform or "", "mean")
-            if doubling and is_a_change
-            else "mean",
+            mean_is=_MEANS.get(data.transform or "", "mean") if doubling else "mean",
             some_untested=len(answer.tested) < len(data.names),
         )
         study = Study(
@@ -48,7 +46,7 @@ def from_measurements(
             terms=terms,
             mean=mean[answer.tested],
             columns=_columns(answer, unread),
-            group_means=_group_means(data, fitted, answer) if terms.among else {},
+            group_means=_group_means(data, fitted, answer, doubling or 1.0) if terms.among else {},
         )
         found = select(study, Least.of(min_fold, min_effect, terms), epsilon)
         question = data_notes.about_the_question(
@@ -140,10 +138,12 @@ def _means(x: Floats, absent: Bools | None) -> Floats:
     return np.asarray(x.sum(axis=0, where=~absent) / np.where(counts > 0, counts, np.nan))
 
 
-def _group_means(data: Measurements, fitted: Fitted, answer: Answer) -> dict[str, Floats]:
+def _group_means(
+    data: Measurements, fitted: Fitted, answer: Answer, unit: float
+) -> dict[str, Floats]:
     absent = fitted.absent
     return {
-        label: _means(data.x[rows], None if absent is None else absent[rows])[answer.tested]
+        label: _means(data.x[rows], None if absent is None else absent[rows])[answer.tested] / unit
         for label, rows in zip(data.labels, fitted.design.members > 0, strict=True)
     }
 

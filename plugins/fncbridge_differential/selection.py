@@ -28,6 +28,7 @@ class Study:
     evidence: Evidence
     terms: Terms
     mean: Floats | None
+    """In log2 if the values are logarithms, as are `group_means`."""
     columns: dict[str, Floats] = field(default_factory=dict)
     group_means: dict[str, Floats] = field(default_factory=dict)
     """By label, where no one change stands for them."""
@@ -116,8 +117,8 @@ def _columns(study: Study, chances: Floats) -> dict[str, Floats]:
             columns["log2_low"] = columns["ci_low"] / doubling
             columns["log2_high"] = columns["ci_high"] / doubling
     if study.mean is not None:
-        columns["mean"] = study.mean / (doubling or 1.0)
-    if means := {label: each / (doubling or 1.0) for label, each in study.group_means.items()}:
+        columns["mean"] = study.mean
+    if means := study.group_means:
         columns |= {f"mean_{label}": each for label, each in means.items()}
         columns["range"] = np.fmax.reduce([*means.values()]) - np.fmin.reduce([*means.values()])
     return columns | {

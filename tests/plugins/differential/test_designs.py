@@ -120,7 +120,7 @@ def test_several_contrasts_are_each_as_alone_and_survive_json(tmp_path):
 
 def test_several_groups_get_an_f_and_their_means():
     x, groups = study((4, 1, 4))
-    result = select(x, groups, options={"factors": 0})
+    result = select(2**x, groups, transform="log", options={"factors": 0})
     table = result.to_frame()
     assert set(table["F"].nlargest(15).index) == set(range(15))
     np.testing.assert_allclose(table[["mean_a", "mean_b", "mean_c"]].T, x.groupby(groups).mean())
@@ -260,5 +260,6 @@ def test_a_multiple_of_a_change_is_no_fold():
     found = select(2**x, groups, ["d - b", "2*d - 2*a"], transform="log")
     assert found["d - b"].to_frame()["log2_fold_change"][:100].mean() == pytest.approx(3, abs=0.1)
     assert "log2_fold_change" not in found["2*d - 2*a"].to_frame()
+    np.testing.assert_allclose(found["2*d - 2*a"].to_frame()["mean"], x.mean())
     assert "--min-fold" in said(found["d - b"])
     assert "fold" not in said(found["2*d - 2*a"])
