@@ -97,7 +97,7 @@ def missed(evidence: Evidence, terms: Terms, least: Least | None, count: float) 
     if least is None:
         if not terms.has_errors:
             return "", "One would need estimates with their standard errors."
-        option = "--min-fold" if terms.could_be_folds else "--min-effect"
+        option = _least_option(terms)
         return "", f"For one, run it with {option}, giving the size of change that matters."
     if not evidence.anything_differs or count < 1:
         return "", f"These data do not show that any variable changes {least.said}."

@@ -263,3 +263,11 @@ def test_a_multiple_of_a_change_is_no_fold():
     np.testing.assert_allclose(found["2*d - 2*a"].to_frame()["mean"], x.mean())
     assert "--min-fold" in said(found["d - b"])
     assert "fold" not in said(found["2*d - 2*a"])
+
+
+@pytest.mark.parametrize("signals", [0, 15, 100])
+def test_an_f_offers_a_least_fold_only_with_a_contrast(signals):
+    result = select(*study(signals=signals))
+    for text in (said(result), result.account.about_fnp):
+        assert text.count("--min-fold") == text.count("--min-fold with a contrast")
+    assert '--contrast "b - a"' in result.account.about_fnp
