@@ -111,8 +111,9 @@ def about_one_group(data: Measurements, answer: Answer) -> list[str]:
     controls, case = (
         terms.groups if terms.contrast and terms.groups else ("the controls", "the case")
     )
+    where = f"just one of {controls} and {case}" if len(data.labels) > 2 else "one group only"
     said = (
-        f"Present in one group only, and so with no fold change: {names}. Each is judged by how "
+        f"Present in {where}, and so with no fold change: {names}. Each is judged by how "
         f"often others at its level go missing, and in a file its only_in is 1 for {case} "
         f"and 0 for {controls}."
     )

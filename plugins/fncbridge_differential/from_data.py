@@ -123,10 +123,12 @@ def _columns(answer: Answer, unread: Bools) -> dict[str, Floats]:
     evidence, question = answer.evidence, answer.question
     columns = {"F" if question.contrast is None else "t": answer.statistic}
     if question.is_of_two:
-        only_one = (unread[question.groups[0]] != unread[question.groups[1]])[answer.tested]
-        only_one[evidence.compared.stop :] = True
-        if only_one.any():
-            columns["only_in"] = np.where(only_one, evidence.z > 0, np.nan)
+        # Not by the sign of z: no reads in a shallow sample can outweigh one in a deep sample.
+        not_in_controls, not_in_case = unread[list(question.groups)][:, answer.tested]
+        only_in = np.where(not_in_controls != not_in_case, not_in_controls, np.nan)
+        only_in[evidence.compared.stop :] = evidence.one_group.z > 0
+        if not np.isnan(only_in).all():
+            columns["only_in"] = only_in
     return columns
 
 

@@ -209,6 +209,7 @@ def test_a_variable_that_is_absent_from_a_group():
     found = select(x, groups, ["b - a", "c - b", INTERACTION])
     assert found["b - a"].to_frame()["only_in"][100] == 1
     assert 100 in found["b - a"].selected
+    assert "Present in just one of 'a' and 'b'" in warned(found["b - a"])
     assert np.isfinite(found["c - b"].to_frame()["t"][100])
     assert np.isnan(found[INTERACTION].z[100])
     assert "Set aside 1 variable" in warned(found[INTERACTION])
@@ -271,3 +272,12 @@ def test_an_f_offers_a_least_fold_only_with_a_contrast(signals):
     for text in (said(result), result.account.about_fnp):
         assert text.count("--min-fold") == text.count("--min-fold with a contrast")
     assert '--contrast "b - a"' in result.account.about_fnp
+
+
+def test_only_in_names_the_group_with_the_reads():
+    rng, groups = np.random.default_rng(0), np.repeat(list("abc"), 3)
+    counts = rng.poisson(np.outer(np.repeat([1, 8, 3], 3), rng.lognormal(4, 1, 300)))
+    counts[:, 0] = [0, 0, 0, 1, 0, 0, 500, 500, 500]
+    gene = select(counts, groups, "b - a", transform="counts").to_frame().iloc[0]
+    assert gene["t"] < 0
+    assert gene["only_in"] == 1
