@@ -92,7 +92,7 @@ def has_two_values(dataset: Dataset) -> bool:
 def labels_present(dataset: Dataset) -> list[str]:
     """The response's distinct values as text, in the order of their codes."""
     values = np.unique(response_of(dataset))  # a label whose samples were all dropped has none
-    return [dataset.labels[int(v)] if dataset.labels else f"{v:g}" for v in values]
+    return [dataset.labels[int(v)] if dataset.labels else f"{v:.15g}" for v in values]
 
 
 def places(dataset: Dataset, rows: Iterable[int]) -> list[str]:

@@ -281,3 +281,9 @@ def test_only_in_names_the_group_with_the_reads():
     gene = select(counts, groups, "b - a", transform="counts").to_frame().iloc[0]
     assert gene["t"] < 0
     assert gene["only_in"] == 1
+
+
+def test_long_numbers_stay_apart_as_labels():
+    x, days = study((3, 3, 3))[0], np.repeat([20240101, 20240102, 20240103], 3)
+    table = select(x, days, "20240103 - 20240101", options={"factors": 0}).to_frame()
+    np.testing.assert_allclose(table["estimate"], x[6:].mean() - x[:3].mean())
