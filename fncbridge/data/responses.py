@@ -22,10 +22,22 @@ def require_numbers(response: Table) -> None:
     labels = _labels(response)
     numbers = labels and not response.categories and np.mean(list(map(looks_numeric, labels))) > 0.5
     rows = len(response.values)
-    most = max(rows // 2, min(rows - 1, _A_FEW), 2)
-    if not 2 <= len(labels) <= most or (len(labels) > 2 and numbers):
+    in_doubt = len(labels) > 2 and (numbers or _is_mostly_unique(response, labels))
+    could_be_groups = 2 <= len(labels) <= max(rows // 2, min(rows - 1, _A_FEW), 2)
+    if in_doubt or not could_be_groups:
         cure = f"The response must be numbers or a few labels, and it has {listing(labels)}."
+        if could_be_groups:
+            cure += " If those are groups, name the column with --categorical."
         checks.require_numbers(response, cure)
+
+
+def _is_mostly_unique(response: Table, labels: tuple[str, ...]) -> bool:
+    """As IDs are, and quantities with their unit, such as "72 kg"."""
+    if response.categories or len(labels) <= len(response.values) // 2:
+        return False
+    codes = levels_in(response).codes
+    sizes = np.bincount(codes[codes >= 0])
+    return bool(2 * (sizes == 1).sum() > sizes.sum())
 
 
 def values_in(response: Table, kept: Bools) -> tuple[Floats, tuple[str, ...]]:

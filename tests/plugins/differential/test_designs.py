@@ -287,3 +287,13 @@ def test_long_numbers_stay_apart_as_labels():
     x, days = study((3, 3, 3))[0], np.repeat([20240101, 20240102, 20240103], 3)
     table = select(x, days, "20240103 - 20240101", options={"factors": 0}).to_frame()
     np.testing.assert_allclose(table["estimate"], x[6:].mean() - x[:3].mean())
+
+
+@pytest.mark.parametrize(
+    "labels", [[f"{kg} kg" for kg in (61, 72, 72, 80, 55, 90)], ["none", "10", "20"] * 2]
+)
+def test_labels_that_may_be_a_quantity_are_groups_only_when_declared(labels):
+    x = study((3, 3))[0].assign(dose=labels)
+    with pytest.raises(fncbridge.InputError, match=r"If those are groups.*--categorical"):
+        select(x, "dose")
+    assert "F" in select(x, "dose", categorical=["dose"]).to_frame()
