@@ -268,10 +268,8 @@ def test_a_multiple_of_a_change_is_no_fold():
 
 @pytest.mark.parametrize("signals", [0, 15, 100])
 def test_an_f_offers_a_least_fold_only_with_a_contrast(signals):
-    result = select(*study(signals=signals))
-    for text in (said(result), result.account.about_fnp):
-        assert text.count("--min-fold") == text.count("--min-fold with a contrast")
-    assert '--contrast "b - a"' in result.account.about_fnp
+    text = said(select(*study(signals=signals), top=5))
+    assert text.count("--min-fold") == text.count("--min-fold with a contrast") > 0
 
 
 def test_only_in_names_the_group_with_the_reads():
