@@ -151,7 +151,7 @@ def _is_a_change(weights: Sequence[Fraction]) -> bool:
 
 
 def _is_mean_less_mean(weights: Sequence[Fraction]) -> bool:
-    return abs(sum(weight for weight in weights if weight > 0) - 1) <= _ROUNDING
+    return abs(sum((weight for weight in weights if weight > 0), Fraction()) - 1) <= _ROUNDING
 
 
 def _sides(weights: Weights) -> tuple[list[str], list[str]]:
