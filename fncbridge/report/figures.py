@@ -101,7 +101,8 @@ def _find_fonts(figure: Figure) -> list[str]:
         if (words := text.get_text()).isascii():
             continue
         usual = font_manager.get_font(font_manager.findfont(text.get_fontproperties()))
-        families = [_family_with(c) for c in words if not usual.get_char_index(ord(c))]
+        characters = words.replace("\n", "")
+        families = [_family_with(c) for c in characters if not usual.get_char_index(ord(c))]
         text.set_fontfamily([*text.get_fontfamily(), *filter(None, dict.fromkeys(families))])
         if None in families:
             undrawn.append(words)
