@@ -19,6 +19,7 @@ _NUMBER = re.compile(r"(?:[0-9]{1,30}(?:\.[0-9]{0,30})?|\.[0-9]{1,30})(?:[eE][-+
 _END_OF_WORD = re.compile(r"\s*(?:[-+*/)]|\Z)")
 _WORD = re.compile(r"[^-+*/()]*")
 _BETWEEN_LABELS = re.compile(r"[\s,\u2013\u2212]+")  # as in "a vs b", or with a typeset minus
+_PIECE = re.compile(r"[^\W_]+")
 
 Weights = dict[str, Fraction]
 """By label, in the order written."""
@@ -119,6 +120,11 @@ def _next_tokens(
         raise FormulaError(f"needs a label or a number before {text[at:]!r}.")
     if word in labels or _NUMBER.fullmatch(word):
         raise FormulaError(f"needs +, -, * or / after {word!r}.")
+    if "," in word and "-" in text[:at] and "-" in text[at + len(word) :]:
+        raise FormulaError(
+            f"names {word!r}, which is not a group. {_the_groups(labels)} For several contrasts, "
+            "give --contrast once for each."
+        )
     raise _unknown(word, labels)
 
 
@@ -155,9 +161,21 @@ def _unknown(word: str, labels: Sequence[str]) -> FormulaError:
         said += f" To multiply, write {number[0]}*{quoted(rest)}."
     elif len(both := [part for part in _BETWEEN_LABELS.split(word) if part in labels]) == 2:
         said += f' To compare two, write "{quoted(both[0])} - {quoted(both[1])}".'
+    elif within := [label for label in labels if word in label.split(":")]:
+        said += f" It is a part of {listing(within, 3)}: name whole groups, or a mean of them."
+    elif alike := [label for label in labels if _pieces(label) == _pieces(word)]:
+        said += f" The nearest is {alike[0]!r}."
     elif nearest := get_close_matches(word.casefold(), folded, n=1, cutoff=0.5):
         said += f" The nearest is {folded[nearest[0]]!r}."
+    else:
+        example = " - ".join(map(quoted, labels[1::-1]))
+        said += f' Write the labels alone, as in "{example}".'
     return FormulaError(said)
+
+
+def _pieces(text: str) -> list[str]:
+    """What mut:30, mut.30 and 30:mut have in common."""
+    return sorted(_PIECE.findall(text.casefold()))
 
 
 class _Parser:

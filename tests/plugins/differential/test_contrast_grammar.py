@@ -88,6 +88,10 @@ def test_words(text, direction, question):
     ("text", "labels", "said"),
     [
         ("Mut:3 - wt:0", CROSSED, "'Mut:3', which is not a group.*'wt:30'.*nearest is 'mut:30'"),
+        ("30:mut - 30:wt", CROSSED, "nearest is 'mut:30'"),
+        ("mut - wt", CROSSED, "a part of 'mut:0', 'mut:30'.*: name whole groups"),
+        ("b - a, c - a", ABC, r"'c'\. For several contrasts, give --contrast once for each\.$"),
+        ("group_b_vs_a", ABC, "labels alone, as in \"'b' - 'a'\""),
         ("knock-out - wt", ["knock-out", "wild"], "names 'wt'"),
         ("45 - 0", ["0", "30"], "no group '45'. The groups are '0', '30'"),
         ("a - b - 1", ABC, "constant term 1"),
