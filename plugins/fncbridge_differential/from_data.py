@@ -58,6 +58,8 @@ def from_measurements(
             sentences=[question, *found.sentences],
             plots=[*found.plots[:2], samples, *found.plots[2:]],
             details={**found.details, **details},
+            # A lone contrast may be asked of many responses, each with a fit of its own.
+            account=replace(found.account, noun="contrast" if contrasts[1:] else "response"),
         )
 
     names = [answer.question.name for answer in fitted.answers]

@@ -83,7 +83,6 @@ def select(study: Study, least: Least | None, epsilon: float) -> Selection:
             probability="inclusion",
             columns=_printed(study, columns),
             spare=(*_SPARE, *(f"mean {label}" for label in reversed(study.group_means))),
-            noun="contrast" if terms.contrast else "response",
         ),
     )
 
