@@ -12,7 +12,12 @@ from fncbridge.runtime.text import listing
 
 @click.command()
 @click.argument("file", metavar="RESULT.json")
-@click.option("--response", metavar="NAME", help="Of many responses, show this one in full.")
+@click.option(
+    "--response",
+    "--contrast",
+    metavar="NAME",
+    help="Of many responses or contrasts, show this one in full. A contrast may go by its number.",
+)
 @clikit.list_option("--epsilon", "epsilons", kind=float, help="Cut the list again, at these.")
 @flags("top")
 @clikit.output_options(plot=True, report=True)
@@ -30,6 +35,7 @@ def show(
       fncbridge show result.json --epsilon 0.2
       fncbridge show result.json --top 30
       fncbridge show many.json --response height
+      fncbridge show contrasts.json --contrast 2
       fncbridge show result.json -o list.xlsx --report report.html
     """
     from fncbridge.results.loading import load_with_epsilons
@@ -53,6 +59,8 @@ def show(
 def _one_of(
     found: "fncbridge.Result | fncbridge.Results", response: str, file: str
 ) -> "fncbridge.Result":
+    from fncbridge.results.overlap import noun_of
+
     if isinstance(found, fncbridge.Result):
         if response != found.settings["data"].get("response"):
             raise InputError(
@@ -61,8 +69,18 @@ def _one_of(
         return found
     if response in found.failed:
         raise InputError(f"The response {response!r} has no result. {found.failed[response]}")
-    if response not in found:
-        raise InputError(
-            f"{file!r} has no response {response!r}. Give one of {listing(found, 20)}."
-        )
-    return found[response]
+    if response in found:
+        return found[response]
+    noun, or_number = noun_of(found), ""
+    if noun != "response":
+        meant = [
+            name
+            for place, name in enumerate(found, start=1)
+            if response.replace(" ", "") in (str(place), name.replace(" ", ""))
+        ]
+        if len(meant) == 1:
+            return found[meant[0]]
+        or_number = f", or its number, from 1 to {len(found)}"
+    raise InputError(
+        f"{file!r} has no {noun} {response!r}. Give one of {listing(found, 20)}{or_number}."
+    )

@@ -13,7 +13,7 @@ from fncbridge.reading.numbers import loosely
 from fncbridge.report import Block, Panel, Presentation, json_text
 from fncbridge.results import overlap, rerun, saved
 from fncbridge.results.result import Result, ranked_pieces
-from fncbridge.results.showing import many_plots, many_text
+from fncbridge.results.showing import many_of_one_fit, many_plots, many_text
 from fncbridge.results.showing.text import BRIEF, terms
 from fncbridge.runtime.files import FilePath
 from fncbridge.runtime.text import counted, listing
@@ -50,6 +50,10 @@ class Results(Mapping[str, Result]):
             for warning, names in responses_of.items()
         ]
         """Those of every response, each once, and why any failed."""
+        leads = set(map(many_of_one_fit.lead_of, self.values()))
+        self._but_for_leads = [
+            said for said, own in zip(self.warnings, responses_of, strict=True) if own not in leads
+        ]
         self._warnings_of_some = [each for each in self.warnings if each not in responses_of]
         self.warnings += [f"The response {n!r} failed. {why}" for n, why in self.failed.items()]
 
@@ -116,7 +120,8 @@ class Results(Mapping[str, Result]):
         """These results as a command shows them, `also` at other epsilons."""
         first = next(iter(self.values()), None)
         settings, noun = {} if first is None else first.settings, self._noun
-        responses = list(self._answers) if noun == "response" else None  # else they are of one fit
+        of_one_fit = noun != "response"
+        responses = None if of_one_fit else list(self._answers)
         if responses and "response" in settings.get("data", {}):
             settings = settings | {"data": settings["data"] | {"response": ",".join(responses)}}
         if len({loosely(str(result.settings.get("case"))) for result in self.values()}) > 1:
@@ -131,10 +136,16 @@ class Results(Mapping[str, Result]):
             "many that do not"
         )
         grid = many_text.by_response(self._answers, noun)
+        if of_one_fit:
+            grid = many_of_one_fit.overview(grid, self)
         entries = overlap.entries_by_variable(self)
+        tables: list[Block] = [grid]
         brief: list[Block] = [replace(grid, rows=grid.rows[:BRIEF])]
         if (rest := len(self._answers) - BRIEF) > 0:
             brief.append(f"... and {rest:,} more. To get them all, give -o all.txt.")
+        if of_one_fit:
+            tables += many_of_one_fit.comparisons(self)
+            brief += many_of_one_fit.comparisons(self, BRIEF)
         brief += many_text.shared(self, entries, _SHARED_IN_BRIEF)
         panels = [Panel(f"How many variables were selected for each {noun}.", self.plot)]
         if entries:
@@ -145,14 +156,14 @@ class Results(Mapping[str, Result]):
             draw = partial(many_plots.responses_by_variables, self, entries)
             panels.insert(0, Panel(caption.strip(), draw))
         failures = f", of which {len(self.failed):,} failed" if self.failed else ""
-        return Presentation(
+        presentation = Presentation(
             title=f"Variable selection for several {noun}s",
             finding=[
                 f"Selections{cut} for {counted(len(self._answers), noun)}{failures}, "
                 f"with no correction for the number of {noun}s."
             ],
             promise=many_text.promise(self, noun),
-            tables=[grid, *many_text.shared(self, entries, _MOST_SHARED)],
+            tables=[*tables, *many_text.shared(self, entries, _MOST_SHARED)],
             brief=brief,
             explanation=many_text.about_refits(self),
             frame=lambda: self.to_frame(also),
@@ -169,6 +180,16 @@ class Results(Mapping[str, Result]):
             settings=settings,
             terms=terms(first) if first else {},
             command=rerun.call(settings, bool(first.set_tests), responses) if first else None,
+        )
+        if not of_one_fit:
+            return presentation
+        return replace(
+            presentation,
+            summary=f"The {noun}s share one fit, and each has its own list. A list {aim}.",
+            promise=presentation.promise if top else many_of_one_fit.promise(self),
+            lead=many_of_one_fit.leads(self),
+            offer=many_of_one_fit.offer(self),
+            warnings=self._but_for_leads,
         )
 
     def _document(self, settings: Mapping[str, Any], also: Sequence[float]) -> dict[str, Any]:

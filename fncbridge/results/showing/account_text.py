@@ -14,6 +14,13 @@ def directions(result: Listing, record: Record) -> str:
     return f": {(z > 0).sum():,} up and {(z < 0).sum():,} down {direction}"
 
 
+def expected_to_hold(result: Listing) -> str:
+    signals = result._record.found.account.signals
+    if not signals or result.epsilon is None:
+        return ""
+    return f"The list is expected to hold {100 * (1 - result.epsilon):g}% of {signals}."
+
+
 def promise(result: Listing, record: Record) -> str:
     """What the list is expected to hold, and what it is made of."""
     account, sentences = record.found.account, []
@@ -21,9 +28,8 @@ def promise(result: Listing, record: Record) -> str:
         return ""
     if result.top:
         sentences.append(top_text.what_is_missed(result))
-    if account.signals and result.epsilon is not None:
-        share = f"{100 * (1 - result.epsilon):g}%"
-        sentences.append(f"The list is expected to hold {share} of {account.signals}.")
+    if expected := expected_to_hold(result):
+        sentences.append(expected)
     if tally := account.tally:
         within = int((record.found.columns[tally.column][result.selected] <= tally.cut).sum())
         beyond = len(result.selected) - within

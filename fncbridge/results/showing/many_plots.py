@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
@@ -14,6 +15,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_RESPONSES, _MOST_VARIABLES = 30, 22
+_LINE, _ONE_LINE = 20, 28
+_MOST_LINES, _MOST_LINES_EACH = 20, 4
 _MARKS = {"*": "in doubt", "?": "may be noise"}
 _LOOKS = {1: ("^", COLOURS[1], "up"), -1: ("v", COLOURS[0], "down"), 0: ("o", COLOURS[3], "listed")}
 
@@ -71,7 +74,16 @@ def _with_the_longest_lists(results: Mapping[str, Listing]) -> list[str]:
 
 
 def _named(name: str, results: Mapping[str, Listing]) -> str:
-    return f"{label(name, 20)} {_mark(results[name])}".rstrip()
+    shown = label(name, _LINE) if noun_of(results) == "response" else _folded(name, len(results))
+    return f"{shown} {_mark(results[name])}".rstrip()
+
+
+def _folded(formula: str, count: int) -> str:
+    """Formulas may differ only in their middles, so they are cut only if there is no room."""
+    lines = textwrap.wrap(formula, _LINE, break_on_hyphens=False)
+    if len(formula) <= _ONE_LINE or len(lines) > min(_MOST_LINES / count, _MOST_LINES_EACH):
+        return label(formula, 2 * _LINE)
+    return "\n".join(map(label, lines))
 
 
 def _mark(result: Listing) -> str:
