@@ -56,8 +56,9 @@ def compare(
     contrasts = [each.contrast for each in questions if each.contrast is not None]
     every = fit_slopes(x, design, np.reshape(contrasts, (-1, len(design.terms))), weights)
     if (noisy := int((every.variance > 0).sum())) < _FEWEST_VARIABLES:
+        vary = "variable varies" if noisy == 1 else "variables vary"
         raise InputError(
-            f"Only {noisy} variables vary within the groups, and {_FEWEST_VARIABLES} are needed to "
+            f"Only {noisy} {vary} within the groups, and {_FEWEST_VARIABLES} are needed to "
             "share what they show of the noise. With so few, use an ordinary t test for each."
         )
     fitted = np.flatnonzero(~np.isnan(every.rank))

@@ -118,6 +118,11 @@ def test_several_contrasts_are_each_as_alone_and_survive_json(tmp_path):
     assert str(fncbridge.load_result(tmp_path / "lists.json")) == str(found)
 
 
+def test_a_lone_variable_is_refused_in_the_singular():
+    with pytest.raises(fncbridge.InputError, match="Only 1 variable varies within"):
+        select(*study(p=1), "b - a")
+
+
 def test_several_groups_get_an_f_and_their_means():
     x, groups = study((4, 1, 4))
     result = select(2**x, groups, transform="log", options={"factors": 0})
