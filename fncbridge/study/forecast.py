@@ -75,6 +75,8 @@ class Plan:
     def verdict(self) -> list[str]:
         """In plain words: which method to use, and with `top`, how many samples that needs."""
         means, top, epsilon = self.to_frame(), self.settings.get("top"), self.settings["epsilon"]
+        if not means["s"].any():
+            return [verdict.without_signals(means)]
         said = [verdict.about_methods(means, self._premises)]
         if top is not None:
             said.append(verdict.about_the_budget(means, top, epsilon, self._premises))

@@ -51,6 +51,16 @@ def _keeps(row: dict[Any, Any], among_several: bool) -> str:
     return said
 
 
+def without_signals(means: pd.DataFrame) -> str:
+    """With nothing to miss, any list would keep the promise."""
+    last = means.iloc[-1]
+    return (
+        "Most of the imagined studies have no signals, so they cannot tell what would be missed, "
+        f"or how many samples are needed. With {last['n']:,} samples, about "
+        f"{last['selected_median']:,.0f} would be listed for want of evidence against them."
+    )
+
+
 def about_the_budget(means: pd.DataFrame, top: int, epsilon: float, premises: Premises) -> str:
     """By the method whose ranking needs the fewest samples."""
     curves = [curve for _, curve in means.dropna(subset="top_fnp").groupby("method", sort=False)]

@@ -19,7 +19,10 @@ from fncbridge_differential.terms import Least
 
 _DRAWS = 19
 """One more draw would lie between the least and the greatest of these nine times in ten."""
-_A_GUESS = "so every number here is a guess"
+_TOO_KIND = (
+    "The imagined noise is normal, which flatters: in trials on real studies, a list or its top "
+    "missed up to 0.1 more than was foreseen."
+)
 
 
 def stage_for(
@@ -52,7 +55,11 @@ def stage_for(
     return Stage(
         study=pilot.study,
         signals=f"the variables that {wording.question(answer.question.terms, least)}",
-        assumed=[_about_the_signals(counts, pilot, least), *_about_the_design(data, pilot)],
+        assumed=[
+            _about_the_signals(counts, pilot, least),
+            *_about_the_design(data, pilot),
+            _TOO_KIND,
+        ],
         doubts=_doubts(answer.evidence.anything_differs, counts, least),
         notes=notes_on(data, fitted, answer, scale.about_raw_values(data)),
     )
@@ -85,8 +92,10 @@ def _pilot(
 
 
 def _about_the_signals(counts: Floats, pilot: Pilot, least: Least) -> str:
+    usual = float(f"{np.median(counts):.2g}")
+    about = f"About {usual:,.0f}" if usual else "Probably none"
     return (
-        f"About {float(f'{np.median(counts):.2g}'):,.0f} of the {len(pilot.columns):,} variables "
+        f"{about} of the {len(pilot.columns):,} variables "
         f"tested change {least.said}, judging by the pilot; it allows {counts.min():,} to "
         f"{counts.max():,}. More samples shorten the list only towards that number."
     )
@@ -129,10 +138,10 @@ def _about_the_design(data: Measurements, pilot: Pilot) -> list[str]:
 
 def _doubts(anything_differs: bool, counts: Floats, least: Least) -> list[Doubt]:
     if not anything_differs:
-        seen = f"the pilot does not show that anything differs, {_A_GUESS}"
+        seen = "the pilot does not show that anything differs, so every number here is a guess"
         cure = "take the lists for what could not be ruled out, and plan again from more samples"
         return [Doubt("no-difference", seen, cure)]
     if np.quantile(counts, 0.25) < 1:
-        seen = f"the pilot does not show that anything changes {least.said}, {_A_GUESS}"
-        return [Doubt("no-large-change", seen, "plan for a smaller change")]
+        seen = f"the pilot does not show that anything changes {least.said}"
+        return [Doubt("no-large-change", seen, "there may be nothing to find, so plan for a smaller change too")]
     return []

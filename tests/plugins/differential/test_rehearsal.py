@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 from fncbridge import InputError
 from fncbridge.contracts import Context, Measurements
+from fncbridge.study import plan
 from fncbridge_differential.design import design_of
 from fncbridge_differential.growth import Growth
 from fncbridge_differential.large_changes import chances_of_large, drawn_changes
@@ -80,10 +81,10 @@ def test_shared_noise_widens_the_range():
 
 
 @pytest.mark.parametrize(("changes", "kind"), [(0, "no-difference"), (1, "no-large-change")])
-def test_a_pilot_without_signals_gives_a_guess(changes, kind):
+def test_a_pilot_without_signals_is_doubted(changes, kind):
     stage = Differential(min_effect=9).rehearse(measured(12, changes=changes * CHANGES), Context())
     assert [doubt.kind for doubt in stage.doubts] == [kind]
-    assert "guess" in stage.doubts[0].seen
+    assert ("guess" in stage.doubts[0].seen) == (changes == 0)
 
 
 @pytest.mark.parametrize(
@@ -109,6 +110,16 @@ def test_the_command_plans_for_a_contrast(cli, tmp_path):
     )  # fmt: skip
     assert ran.json["summary"][0]["s"] == pytest.approx(len(LARGE), rel=0.4)
     assert "count all 3 groups" in " ".join(ran.json["assumed"])
+
+
+def test_a_plan_from_noise_promises_no_budget():
+    pilot = measured(12, changes=0 * CHANGES)
+    made = plan(
+        pilot.x, pilot.y, method_options={"min_fold": 2}, n=48, top=30, replications=4, jobs=1
+    )
+    assert repr(made).startswith("Doubt: The pilot does not show that anything differs")
+    assert made.assumed[0].startswith("Probably none")
+    assert ["cannot tell what would be missed" in said for said in made.verdict] == [True]
 
 
 def growth_of(data):
