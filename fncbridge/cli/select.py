@@ -37,7 +37,7 @@ def select(
       fncbridge select genes.tsv --transpose --response-file samples.xlsx \\
           --response yield --adjust age,sex --report out.html
     """
-    from fncbridge.api.job import Job, dataset_of, missing_for, responses_of
+    from fncbridge.api.job import Job, dataset_of, responses_of
     from fncbridge.api.many import results_of
     from fncbridge.data.variable_sets import read_sets
 
@@ -49,8 +49,7 @@ def select(
     output.check([*source.files, *filter(None, [run.sets, run.kinship, run.prior_weights])])
     found: fncbridge.Result | fncbridge.Results
     with clikit.progress_display() as progress:
-        missing = missing_for(run.method, source.options["missing"])
-        data = replace(source, options=source.options | {"missing": missing}).load_responses()
+        data = source.for_method(run.method).load_responses()
         if only_checking():
             _check(job, responses_of(run, data, None))
             return

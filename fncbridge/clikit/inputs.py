@@ -94,6 +94,13 @@ class DataSource:
         others = (file for name, file in self.options.items() if name.endswith("_file"))
         return [file for file in (self.path, *others) if file is not None]
 
+    def for_method(self, method: object) -> DataSource:
+        """With gaps kept, if that method takes each variable in its own samples."""
+        from fncbridge.api.job import missing_for
+
+        missing = missing_for(method, self.options["missing"])
+        return DataSource(self.path, self.options | {"missing": missing})
+
     def load(self, *, needs_response: bool = True) -> Dataset:
         """Read the data, as `read_data` does."""
         from fncbridge.data.loading import read_data

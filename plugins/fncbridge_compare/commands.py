@@ -1,5 +1,6 @@
 """`fncbridge compare`, `fncbridge plan` and `fncbridge reproduce`."""
 
+import re
 from typing import Any
 
 import click
@@ -104,6 +105,9 @@ def plan(
     output.check(source.files)
     stated = {"min_fold": min_fold, "contrast": list(contrast) or None}
     own = {name: value for name, value in stated.items() if value is not None} or None
+    if settings["methods"] or own:
+        named = settings["methods"][0] if settings["methods"] else "differential"
+        source = source.for_method(re.split("[:,]", named)[0].strip())
     with clikit.progress_display() as progress:
         planned = study.plan(source.load(), method_options=own, progress=progress, **settings)
     output.deliver(planned.presentation())

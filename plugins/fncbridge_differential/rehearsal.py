@@ -143,5 +143,11 @@ def _doubts(anything_differs: bool, counts: Floats, least: Least) -> list[Doubt]
         return [Doubt("no-difference", seen, cure)]
     if np.quantile(counts, 0.25) < 1:
         seen = f"the pilot does not show that anything changes {least.said}"
-        return [Doubt("no-large-change", seen, "there may be nothing to find, so plan for a smaller change too")]
+        return [
+            Doubt(
+                "no-large-change",
+                seen,
+                "there may be nothing to find, so plan for a smaller change too",
+            )
+        ]
     return []

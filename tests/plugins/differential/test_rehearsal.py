@@ -100,9 +100,10 @@ def test_what_cannot_be_planned_is_refused(options, said):
         Differential(**options).rehearse(measured(12, kind="contrast"), Context())
 
 
-def test_the_command_plans_for_a_contrast(cli, tmp_path):
+def test_the_command_plans_for_a_contrast_among_gaps(cli, tmp_path):
     pilot = measured(12, kind="contrast")
     table = pd.DataFrame(pilot.x).add_prefix("g").assign(group=list("abc") * 4)
+    table.iloc[0, :50] = np.nan
     table.to_csv(path := tmp_path / "pilot.csv", index=False)
     ran = cli(
         "plan", path, "--response", "group", "--min-fold", 2, "--contrast", "b - a", "--n", 300,
