@@ -41,7 +41,7 @@ def encode(results: Sequence[Listing], record: Record) -> Document:
     """One fit at several epsilons. The first is at the top level; `selections` has them all."""
     result, found = results[0], record.found
     as_given = (record.fitted_as == np.arange(result.p)).all()
-    state = {
+    state: Document = {
         "doubts": [asdict(doubt) for doubt in record.doubts],
         "notes": record.notes,
         "routine": [isinstance(note, Note) for note in record.notes],
@@ -242,7 +242,7 @@ def _record(document: Document) -> Record:
 
 
 def _stability(fields: Document) -> Stability:
-    return Stability(**fields | {"times_listed": np.array(fields["times_listed"], np.int64)})
+    return replace(Stability(**fields), times_listed=np.array(fields["times_listed"], np.int64))
 
 
 def _loci(document: Document) -> pd.DataFrame | None:

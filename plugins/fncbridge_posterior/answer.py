@@ -93,7 +93,8 @@ def answer(
 
 
 def _fnp_along(ranking: Ints, share: Floats) -> Floats:
-    return np.minimum(np.append(share[ranking][::-1].cumsum()[::-1], 0.0), 1.0)
+    fnp: Floats = np.minimum(np.append(share[ranking][::-1].cumsum()[::-1], 0.0), 1.0)
+    return fnp
 
 
 def _effects(estimate: chains.Estimate, units: Floats, p: int) -> dict[str, Floats]:
