@@ -26,7 +26,16 @@ MODULES = [
     "fncbridge_r",
 ]
 # Users receive these and never make them.
-MADE_BY_US = {"Result", "Results", "Prepared", "Comparison", "Reproduction", "Validation", "Study"}
+MADE_BY_US = {
+    "Plan",
+    "Result",
+    "Results",
+    "Prepared",
+    "Comparison",
+    "Reproduction",
+    "Validation",
+    "Study",
+}
 
 
 def parameters(owner, function):

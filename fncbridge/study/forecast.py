@@ -21,9 +21,10 @@ if TYPE_CHECKING:
 
 Measure = Literal["selected", "fnp", "top_fnp"]
 _VERSION = 1
+_TAIL = 0.05
 _CELL = ["n", "method"]
 _CAPTIONS: dict[Measure, str] = {
-    "selected": "The median length of each method's list, and the range of nine studies in ten.",
+    "selected": "The median length of each method's list, with its range.",
     "fnp": "The share of the signals that each list missed, with two Monte Carlo errors.",
     "top_fnp": "The share that the top of each method's ranking missed, likewise.",
 }
@@ -49,9 +50,9 @@ class Plan:
     def to_frame(self) -> pd.DataFrame:
         """A row for each n and method, with the columns of `Study.to_frame` and these.
 
-        `selected_median` is the usual length, and nine studies in ten lie between `selected_low`
-        and `selected_high`; `fnp` has such a range too. With `top`, `top_fnp` is what so many miss.
-        `advised` marks the shortest list that keeps the promise.
+        `selected_median` is the usual length, and `selected_low` and `selected_high` are its 5%
+        and 95% points; `fnp` has those too. With `top`, `top_fnp` is what so many miss. `advised`
+        marks the shortest list that keeps the promise.
         """
         cells = self.rows.groupby(_CELL, sort=False)
         means = cells[["p", "effect", "epsilon"]].first().join(cell_means(self.rows, _CELL))
@@ -63,7 +64,7 @@ class Plan:
                 top=self.settings["top"], top_fnp=missed.mean(), top_fnp_se=missed.sem()
             )
         for measure in self._measures():
-            for end, share in (("low", 0.05), ("high", 0.95)):
+            for end, share in (("low", _TAIL), ("high", 1 - _TAIL)):
                 # Of a few studies, the usual quantiles would give too narrow a range.
                 means[f"{measure}_{end}"] = cells[measure].agg(_quantile, share)
         means = means.reset_index()
@@ -117,9 +118,7 @@ class Plan:
             "signals, on average.",
             tables=[
                 self._table(means),
-                f"Each row is from {self.settings['replications']:,} imagined studies. The list is "
-                "their median, and the range holds nine in ten, allowing for what the pilot leaves "
-                "uncertain. Shares missed are means, with Monte Carlo errors in brackets.",
+                _about_the_table(self.settings["replications"]),
             ],
             explanation=[
                 *([f"Assumed: {' '.join(self.assumed)}"] if self.assumed else []),
@@ -131,6 +130,7 @@ class Plan:
             panels=[self._panel(measure) for measure in self._measures()],
             warnings=self.warnings,
             settings=self.settings,
+            terms=premises.terms,
             summary="How many samples are needed, and which method should be used? Studies like "
             "the pilot were imagined at each size, with known signals, and analysed.",
             command=python_call("fncbridge.study.plan", self.settings["data"], options),
@@ -163,6 +163,15 @@ class Plan:
 
     def _repr_html_(self) -> str:
         return self.presentation().html()
+
+
+def _about_the_table(replications: int) -> str:
+    held = min(1 - 2 * _TAIL, (replications - 1) / (replications + 1))  # from least to greatest
+    return (
+        f"Each row is from {replications:,} imagined studies. The list is their median. The range "
+        f"should hold {held:.0%} of such studies, allowing for what the pilot leaves uncertain. "
+        "Shares missed are means, with Monte Carlo errors in brackets."
+    )
 
 
 def _quantile(values: pd.Series[float], share: float) -> float:

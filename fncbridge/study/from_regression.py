@@ -14,7 +14,7 @@ from fncbridge.runs import Run
 from fncbridge.runtime.text import counted
 from fncbridge.study.imagined import Premises, Trials
 from fncbridge.study.likeness import Likeness
-from fncbridge.study.likeness_check import likeness_doubts
+from fncbridge.study.likeness_check import known_weaknesses, likeness_doubts
 from fncbridge.study.pilot_fit import Noise, signals_seen, signals_to_assume
 from fncbridge.study.planting import Planting
 
@@ -69,11 +69,14 @@ def from_regression(
     ]
     doubts = _about_the_size(room, s, float(problem.y.std(ddof=1)))
     if largest > n:
-        doubts += likeness_doubts(pilot, Likeness.of(pilot), context.rng("likeness"))
+        likeness, rng = Likeness.of(pilot), context.rng("likeness")
+        doubts += likeness_doubts(pilot, likeness, rng) or known_weaknesses(likeness, n)
         assumed.append(
             f"Up to {n:,} samples the rows are the pilot's own. Beyond that they are drawn from a "
             "normal model of its columns, with the same spreads and correlations."
         )
+    if "spike-in" in methods:
+        assumed.append(f"The method spike-in is FNC-Reg with --min-effect {effect:g}.")
     failed = [
         f"In the pilot, {doubt.seen}. The imagined studies have no such fault: {doubt.cure}."
         for doubt in find_doubts(posed.draft, context)

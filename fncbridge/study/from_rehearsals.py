@@ -10,7 +10,8 @@ from fncbridge.api.answers import checked_selection
 from fncbridge.api.from_samples import Samples
 from fncbridge.contracts import Context, Rehearsal, Rehearser, Selector, Stage
 from fncbridge.errors import InputError
-from fncbridge.registry import Part
+from fncbridge.guides import Guide
+from fncbridge.registry import Part, guides
 from fncbridge.study.imagined import Premises, Trial, Trials
 from fncbridge.study.spreading import context_of
 
@@ -42,6 +43,7 @@ def from_rehearsals(
         assumed=stage.assumed,
         doubts=stage.doubts,
         warnings=[*posed.notes(), *stage.notes],
+        terms=guides().get(method.name, Guide()).terms,
     )
     return premises, partial(_trials, stage, label, method, p)
 

@@ -1,7 +1,7 @@
 """What both ways of imagining larger studies have in common."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import asdict, dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import asdict, dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -50,6 +50,7 @@ class Premises:
     assumed: Sequence[str]
     doubts: Sequence[Doubt] = ()
     warnings: Sequence[str] = ()
+    terms: Mapping[str, str] = field(default_factory=dict)
     variance_error: float = 0.0
     """The standard error of the logarithm of the noise's variance, and so of the samples needed."""
     draws_the_truth: bool = False

@@ -9,6 +9,7 @@ from fncbridge.study.likeness import Likeness
 
 _FOLDS, _DRAWS, _RIDGE = 5, 3, 0.3
 _TOLERATED = 1.5
+_FEW_ROWS, _LEFT_OF_A_NEAR_COPY = 50, 0.02
 
 
 def likeness_doubts(pilot: Dataset, likeness: Likeness, rng: np.random.Generator) -> list[Doubt]:
@@ -28,6 +29,24 @@ def likeness_doubts(pilot: Dataset, likeness: Likeness, rng: np.random.Generator
     )
     cure = "look for related samples, skewed columns (--transform) or a batch (--adjust)"
     return [Doubt("likeness", seen, cure)]
+
+
+def known_weaknesses(likeness: Likeness, n: int) -> list[Doubt]:
+    """The kinds of pilot that missed their mark on real rows, though they passed that check."""
+    spreads = np.array([link.spread for link in likeness.links])
+    if np.median(spreads) ** 2 < _LEFT_OF_A_NEAR_COPY:
+        seen = (
+            "most columns are nearly settled by others, and a pilot shows poorly how often they "
+            f"differ. Beyond {n:,} samples, short lists and the share that the top miss are rough"
+        )
+        return [Doubt("near copies", seen, "go by the ranges, or keep one of each near copy")]
+    if n < _FEW_ROWS and len(likeness.loadings):
+        seen = (
+            f"the columns share strong factors, and {n} samples are few to learn those from. For "
+            "larger studies, the lengths and the share that the top miss may be well off"
+        )
+        return [Doubt("few rows", seen, "go by the ranges, and plan again from more samples")]
+    return []
 
 
 def _unpredicted(x: Floats, rng: np.random.Generator) -> float:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from fncbridge.study.imagined import Premises
 
-NEARLY_ALL = 0.5
+_NEARLY_ALL = 0.5
 """Of the variables. So long a list is no selection."""
 _NINE_IN_TEN = 1.645
 
@@ -29,12 +29,22 @@ def about_methods(means: pd.DataFrame, premises: Premises) -> str:
         size = f"With {'your ' * (n == premises.n)}{n:,} samples"
         if n in best:
             said.append(f"{size}, {_keeps(best[n], len(rows) > 1)}.")
-            continue
-        least = rows.sort_values("fnp", kind="stable").iloc[0]
-        who = "no method keeps" if len(rows) > 1 else f"{least['method']} does not keep"
-        nearest = f"the nearest, {least['method']}," if len(rows) > 1 else "it"
-        said.append(f"{size}, {who} the promise: {nearest} misses {least['fnp']:.0%}.")
+        else:
+            said.append(f"{size}, {_none_keeps(rows)}.")
     return " ".join(said)
+
+
+def _none_keeps(rows: pd.DataFrame) -> str:
+    least = rows.sort_values("fnp", kind="stable").iloc[0]
+    if least["fnp"] - 2 * least["fnp_se"] <= least["epsilon"]:
+        return (
+            f"it is unclear whether {least['method']} keeps the promise: its list of about "
+            f"{least['selected_median']:,.0f} missed {least['fnp']:.0%}, which more --replications "
+            "may show to be chance"
+        )
+    if len(rows) == 1:
+        return f"{least['method']} does not keep the promise: it misses {least['fnp']:.0%}"
+    return f"no method keeps the promise: the nearest, {least['method']}, misses {least['fnp']:.0%}"
 
 
 def _keeps(row: dict[Any, Any], among_several: bool) -> str:
@@ -46,7 +56,7 @@ def _keeps(row: dict[Any, Any], among_several: bool) -> str:
     )
     if row["fnp"] > row["epsilon"] + 1e-9:
         said += f", though only within Monte Carlo error, for it missed {row['fnp']:.0%}"
-    if length > NEARLY_ALL * row["p"]:
+    if length > _NEARLY_ALL * row["p"]:
         said += f"; that is most of the {row['p']:,} variables, so it rules out little"
     return said
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from fncbridge.data.objects import as_dataset
 from fncbridge.study import simulate
 from fncbridge.study.likeness import Likeness, resized
-from fncbridge.study.likeness_check import likeness_doubts
+from fncbridge.study.likeness_check import known_weaknesses, likeness_doubts
 from support import sparse_problem
 
 
@@ -93,6 +93,16 @@ def test_a_good_likeness_is_not_doubted(seed):
 def test_more_factors_than_the_model_can_hold_are_doubted():
     [doubt] = doubts(with_factors(60, 200, 25, np.random.default_rng(0)))
     assert "real lists may well be longer" in doubt.seen
+
+
+def test_near_copies_and_a_small_pilot_with_factors_are_known_weaknesses():
+    def kinds(x):
+        return [doubt.kind for doubt in known_weaknesses(Likeness.of(as_dataset(x, None)), len(x))]
+
+    rng = np.random.default_rng(0)
+    assert kinds(sparse_problem(80, 60, rho=0.998)[0]) == ["near copies"]
+    assert kinds(with_factors(30, 60, 2, rng)) == ["few rows"]
+    assert kinds(with_factors(80, 60, 2, rng)) == kinds(sparse_problem(30, 60)[0]) == []
 
 
 def test_simulate_takes_other_sizes_of_ones_own_design():

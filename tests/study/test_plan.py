@@ -186,13 +186,15 @@ def test_the_verdict_takes_the_shortest_list_that_keeps_the_promise():
         (100, "short", 0.5, 5), (100, "long", 0.3, 90),
         (200, "short", 0.2, 5), (200, "long", 0.05, 150),
         (400, "short", 0.12, 6), (400, "long", 0.0, 40),
+        (800, "short", 0.15, 6), (800, "long", 0.3, 40),
     ]  # fmt: skip
     means = pd.DataFrame(rows, columns=["n", "method", "fnp", "selected_median"])
     means = means.assign(p=200, epsilon=0.1, fnp_se=0.03, selected_low=1, selected_high=190)
-    none, most, barely = verdict.about_methods(means, PILOT).split(". ")
+    none, most, barely, unclear = verdict.about_methods(means, PILOT).split(". ")
     assert none.endswith("no method keeps the promise: the nearest, long, misses 30%")
     assert re.search("200 samples, long keeps .* most of the 200 variables", most)
     assert re.search("400 samples, short keeps .* only within Monte Carlo error", barely)
+    assert "unclear whether short keeps the promise" in unclear
 
 
 @pytest.mark.parametrize(
