@@ -21,7 +21,7 @@ _DRAWS = 19
 """One more draw would lie between the least and the greatest of these nine times in ten."""
 _TOO_KIND = (
     "The imagined noise is normal, which flatters: in trials on real studies, a list or its top "
-    "missed up to 0.1 more than was foreseen."
+    "missed up to 0.1 more than was foreseen, on average."
 )
 
 
