@@ -74,7 +74,10 @@ def main(arguments: list[str]) -> int:
     except click.exceptions.NoArgsIsHelpError as request:
         click.echo(request.format_message())
     except click.ClickException as error:
-        return _fail(error.format_message())
+        message = error.format_message()
+        if "unexpected extra argument" in message:
+            message = f"{message.rstrip('.')}. A value that has spaces needs quotes around it."
+        return _fail(message)
     except RefusalError as error:
         return _fail(str(error), error.command)
     except FncError as error:

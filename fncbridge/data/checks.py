@@ -25,7 +25,9 @@ def name_faults(table: Table) -> list[InputError]:
     return [advised(message, exclude=twice)]
 
 
-def require_numbers(table: Table, if_all_text: str = "Code it as numbers.") -> None:
+def require_numbers(
+    table: Table, if_all_text: str = "Code it as numbers.", if_some_text: str = ""
+) -> None:
     """Raise for a cell of text or an infinite one. Missing cells pass."""
     for column in table.worded_columns():
         if looks_numeric(table.labels(column)[int(table.words(column).argmax())]):
@@ -33,7 +35,7 @@ def require_numbers(table: Table, if_all_text: str = "Code it as numbers.") -> N
         elif np.isnan(table.values[:, column]).all():
             cure = f"The whole column is text. {if_all_text}"
         else:
-            cure = "Correct it, or write NA if it is missing."
+            cure = f"Correct it, or write NA if it is missing. {if_some_text}".strip()
         raise InputError(f"{first_word(table, column)} {cure}")
     if faults := infinity_faults(table):
         raise faults[0]

@@ -11,6 +11,7 @@ from fncbridge.reading.table import Table
 from fncbridge.runtime.arrays import Bools, Floats
 from fncbridge.runtime.text import listing
 
+_AS_GROUPS = "are groups, name the column with --categorical."
 _A_FEW = 9
 """In a small study, so many labels may be groups even if some of them have just one sample."""
 
@@ -27,8 +28,9 @@ def require_numbers(response: Table) -> None:
     if in_doubt or not could_be_groups:
         cure = f"The response must be numbers or a few labels, and it has {listing(labels)}."
         if could_be_groups:
-            cure += " If those are groups, name the column with --categorical."
-        checks.require_numbers(response, cure)
+            cure += f" If those {_AS_GROUPS}"
+        repeats = len(set(response.labels(0))) <= rows // 2
+        checks.require_numbers(response, cure, f"If its values {_AS_GROUPS}" if repeats else "")
 
 
 def _is_mostly_unique(response: Table, labels: tuple[str, ...]) -> bool:

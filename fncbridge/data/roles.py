@@ -177,6 +177,7 @@ def _not_found(name: str, role: str, data: Table, others: list[Table]) -> InputE
     annotated = [known for table in tables for each in table.annotations for known in each.names]
     annotated += [known for table in tables if not table.oriented for known in table.passed_over]
     within = re.compile(rf"(^|/){re.escape(name.replace('$', '/'))}(/|\d+$)")
+    terms = [term.strip() for term in re.split(r"[*+]", name.lstrip("~"))]
     advice: dict[str, object] = {}
     if name in (data.ids or ()) and not data.oriented:
         cure = "A row has that name: if the variables are in rows, give --transpose."
@@ -186,6 +187,11 @@ def _not_found(name: str, role: str, data: Table, others: list[Table]) -> InputE
         advice = {"response": None, "response_file": name} if role == "the response" else {}
     elif columns := list(filter(within.search, annotated)):
         cure = f"It has several columns. Name one of {listing(columns)}."
+    elif role == "the response" and len(terms) > 1 and all(_any_has(tables, t) for t in terms):
+        cure = (
+            f"It takes no formula. For a group of each combination, write {':'.join(terms)!r}; to "
+            "allow for a column, give it to --adjust."
+        )
     elif data.oriented and annotated and not others:
         cure = f"The samples have {listing(annotated, 12)}; or give a --response-file."
     else:
