@@ -47,7 +47,9 @@ def stage_for(
         )
     fitted, doubling = checked_fit(data, contrasts, factors, trend, min_fold, min_effect)
     (answer,) = fitted.answers
-    least = Least.of(min_fold, min_effect, replace(answer.question.terms, doubling=doubling))
+    terms = answer.question.terms
+    terms = replace(terms, doubling=doubling if terms.is_a_change else None)
+    least = Least.of(min_fold, min_effect, terms)
     assert least is not None
     rng = context.rng("pilot")
     pilot = _pilot(data, fitted, trend, least.size, epsilon, rng)
