@@ -1,7 +1,7 @@
 """What the host shows of a method without running it: its flags, examples, advice and terms."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Literal, get_args
 
 Trouble = Literal[
@@ -26,6 +26,7 @@ class Flag:
     """A clause, to follow "For the method NAME:"."""
     metavar: str = ""
     """What to call its value in the help. Without one, the flag is a switch."""
+    _: KW_ONLY
     multiple: bool = False
     """Whether it may be repeated. The option is then given a tuple."""
     usual: bool = False
