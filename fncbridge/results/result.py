@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -129,7 +130,9 @@ class Result(Listing):
 
     def _with(self, also: Sequence[float]) -> list[Result]:
         require_one_cut(next(iter(also), None), self.top)
-        return [self, *map(self.at, also)]
+        # Stability is shown for the first alone, so the others must not say that it is left out.
+        record = replace(self._record, stability=None) if self._record.stability else self._record
+        return [self, *(Result(record, share(epsilon, "epsilon")) for epsilon in also)]
 
     def _panels(self) -> list[Panel]:
         found, fit = self._record.found, self._record.fit

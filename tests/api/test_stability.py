@@ -107,6 +107,14 @@ def test_it_is_shown_only_at_the_cut_that_it_was_measured_for(tmp_path):
     assert words(fncbridge.load_result(tmp_path / "other.json").at(top=4)) == words(result)
 
 
+def test_further_epsilons_do_not_deny_the_stability_that_is_shown():
+    result = fncbridge.select(X, Y, **QUICK)
+    shown = result.presentation(also=[0.3]).text()
+    assert "For stability" in shown
+    assert "left out here" not in shown
+    assert "left out here" in result.at(0.3).presentation(also=[0.1]).text()
+
+
 def test_each_of_many_responses_gets_what_its_own_run_would(tmp_path):
     both = pd.DataFrame({"a": Y, "b": Y + X[:, 5]})
     fncbridge.select_many(X, both, **QUICK).save(tmp_path / "many.json")
