@@ -16,7 +16,7 @@ from fncbridge.results.record import USUAL_COLUMNS, CredibleSet, Record
 from fncbridge.results.stability import Stability
 from fncbridge.runtime.arrays import Floats, Ints
 from fncbridge.runtime.options import share, whole
-from fncbridge.runtime.text import Note
+from fncbridge.runtime.text import Note, counted
 from fncbridge.settings import Settings
 
 _OF_TWO_PARTS = ("located", "located_fnp")
@@ -86,6 +86,7 @@ class Listing:
         self.warnings += _about_the_refits(refits, holds=holds) if refits else []
         if self.top:
             self.warnings += _about_the_length(len(self.selected), self.top, self.p)
+            self.warnings += _about_a_tie(record.tied_beyond(len(self._fitted)))
             self.details = {k: v for k, v in self.details.items() if k not in _OF_TWO_PARTS}
         elif found.sets or found.signal_draws:
             located = record.located(self.selected)
@@ -241,6 +242,15 @@ def _about_the_length(length: int, top: int, p: int) -> list[str]:
         why = "there are no more" if length == p else "the method ranks no others"
         return [f"The list has only {length:,} of the {top:,} variables asked for: {why}."]
     return []
+
+
+def _about_a_tie(left_out: int) -> list[str]:
+    if not left_out:
+        return []
+    return [
+        f"The list ends in a tie, so its last places are arbitrary: it leaves out "
+        f"{counted(left_out, 'variable')} just as strong as its last."
+    ]
 
 
 def frame_of(record: Record, selected: Ints, rows: Ints) -> pd.DataFrame:

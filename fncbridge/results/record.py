@@ -10,7 +10,7 @@ import pandas as pd
 
 from fncbridge.contracts import Doubt, Selection
 from fncbridge.fnc.fit import Fit
-from fncbridge.preparing.copies import expand
+from fncbridge.preparing.copies import expand, first_members
 from fncbridge.results.locus import Locus
 from fncbridge.results.stability import Stability
 from fncbridge.runtime.arrays import Floats, Ints
@@ -126,6 +126,24 @@ class Record:
     def top(self, count: int) -> Ints:
         """The fewest fitted columns that stand for `count` of the user's; or all those ranked."""
         return self.ranking[: int(np.searchsorted(self.lengths, count)) + 1]
+
+    def tied_beyond(self, length: int) -> int:
+        """How many of the user's columns tie with the last of `length` fitted, and are left out.
+
+        Where the method's own score is not known, a tie is to agree in all of its columns.
+        """
+        if not 0 < length < len(self.ranking):
+            return 0
+        last_and_rest = self.ranking[length - 1 :]
+        if self.fit:
+            scores = [self.fit.cutoff.strength[last_and_rest]]
+        else:
+            rows = first_members(self.fitted_as)[last_and_rest]
+            scores = [values[rows] for values in self.found.columns.values()]
+        if not scores:
+            return 0
+        tied = np.all([values[1:] == values[0] for values in scores], axis=0)
+        return len(self.expand(last_and_rest[1:][tied]))
 
     @cached_property
     def lengths(self) -> Ints:

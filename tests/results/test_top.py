@@ -218,3 +218,14 @@ def test_censored_times_are_not_sent_to_an_option_that_they_refuse(method):
     said = words(fncbridge.select(X, np.exp(Y), event=np.arange(60) % 4 > 0, method=method, top=3))
     assert UNKNOWN in said
     assert "--min-effect" not in said
+
+
+def test_a_cut_through_a_tie_says_so():
+    z = np.r_[6, -4, 4, 4, -4, np.linspace(-2, 2.1, 45)]
+    result = fncbridge.screen(z, top=2, draws=50)
+    assert "it leaves out 3 variables just as strong as its last" in words(result)
+    assert "tie" not in " ".join(result.at(top=5).warnings)
+    scores = Fixed(0, ranking=np.arange(12), columns={"W": np.r_[2.0, 1.0, np.zeros(10)]})
+    result = fncbridge.select(X, Y, method=scores, top=4)
+    assert "it leaves out 8 variables just as strong" in words(result)
+    assert not result.at(top=2).warnings
