@@ -20,6 +20,10 @@ from fncbridge.runtime.text import Note, counted
 from fncbridge.settings import Settings
 
 _OF_TWO_PARTS = ("located", "located_fnp")
+_ANY_DATA = (
+    "The method does not show any of these variables to be a signal. Pure noise has its strongest "
+    "variables too."
+)
 
 
 class Listing:
@@ -85,6 +89,8 @@ class Listing:
         self._refits = refits if holds else None
         self.warnings += _about_the_refits(refits, holds=holds) if refits else []
         if self.top:
+            if not fit and len(self.selected) and record.shows_no_signal(self.top):
+                self.warnings.append(_ANY_DATA)
             self.warnings += _about_the_length(len(self.selected), self.top, self.p)
             self.warnings += _about_a_tie(record.tied_beyond(len(self._fitted)))
             self.details = {k: v for k, v in self.details.items() if k not in _OF_TWO_PARTS}

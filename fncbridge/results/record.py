@@ -92,6 +92,11 @@ class Record:
         """That each of the user's columns is a signal, from a method that gives them."""
         return self.found.columns.get(self.found.account.probability)
 
+    def shows_no_signal(self, top: int | None) -> bool:
+        """By a method's account, or by listing only on request. For FNC-Reg, see `stands_out`."""
+        account, only_by_request = self.found.account, bool(top) and not len(self.found.selected)
+        return account.may_be_noise or account.expects_nothing or only_by_request
+
     @property
     def ranking(self) -> Ints:
         return self.found.selected if self.found.ranking is None else self.found.ranking

@@ -87,7 +87,7 @@ def test_the_top_of_pure_noise_says_so():
     noise = np.random.default_rng(0).standard_normal(60)
     assert "may be pure noise" in words(fncbridge.select(X, noise, top=3, **QUICK))
     said = words(fncbridge.select(X, noise, top=3, method="bh", backend="marginal"))
-    assert "None of them is shown to be a signal." in said
+    assert "does not show any of these variables to be a signal" in said
     assert "would list 0 variables. Of the evidence and of that list, it says: Benjamini" in said
     assert "with --method fnc and --min-effect" in said
 
@@ -229,3 +229,11 @@ def test_a_cut_through_a_tie_says_so():
     result = fncbridge.select(X, Y, method=scores, top=4)
     assert "it leaves out 8 variables just as strong" in words(result)
     assert not result.at(top=2).warnings
+
+
+def test_the_top_of_noise_is_warned_of_in_a_file_and_for_each_contrast(cli, tmp_path):
+    noise = pd.DataFrame(np.random.default_rng(0).standard_normal((12, 200))).add_prefix("g")
+    noise.assign(group=list("abc") * 4).to_csv(table := tmp_path / "noise.csv", index=False)
+    typed = ["select", table, "--response", "group", "--method", "differential", "--top", 5]
+    for more in (["-o", tmp_path / "list.csv"], ["--contrast", "b - a", "--contrast", "c - a"]):
+        assert "Pure noise has its strongest variables too" in cli(*typed, *more).err

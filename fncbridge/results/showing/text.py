@@ -24,7 +24,6 @@ _SHORT_OF_95 = (
     "Strong odds ratios come out too near 1, and their intervals fall short of 95%: in our "
     "simulations they held the true value about 70% to 90% of the time."
 )
-_ANY_DATA = "None of them is shown to be a signal. Pure noise has its strongest variables too."
 _SPARE = ("p", "95% interval", "Holm p", "est. FNP", "position")
 
 
@@ -79,14 +78,12 @@ def terms(result: Listing) -> dict[str, str]:
 
 def may_be_noise(result: Listing) -> bool:
     """Whether there is a list, though nothing on it clearly stands out."""
-    fit, account = result._record.fit, result._record.found.account
-    if fit:
+    if fit := result._record.fit:
         unproven = not fit.cutoff.calibration.stands_out and (
             result.top is not None or fit.cutoff.planted is None
         )
     else:
-        only_by_request = not len(result._record.found.selected) and result.top is not None
-        unproven = account.may_be_noise or account.expects_nothing or only_by_request
+        unproven = result._record.shows_no_signal(result.top)
     return bool(len(result.selected) and unproven)
 
 
@@ -101,9 +98,7 @@ def finding(result: Listing, record: Record) -> list[Block]:
     top = "the top " if result.top and len(result.selected) else ""
     count = f"Selected {top}{len(result.selected):,} of {result.p:,} variables"
     directions = account_text.directions(result, record)
-    # FNC-Reg has a warning of its own for that.
-    noise = [_ANY_DATA] if result.top and not record.fit and may_be_noise(result) else []
-    return [f"{count}{method}{epsilon}{samples}{directions}.", *noise, *_sets(result)]
+    return [f"{count}{method}{epsilon}{samples}{directions}.", *_sets(result)]
 
 
 def explanation(results: Sequence[Listing], record: Record) -> list[Block]:
