@@ -237,3 +237,8 @@ def test_the_top_of_noise_is_warned_of_in_a_file_and_for_each_contrast(cli, tmp_
     typed = ["select", table, "--response", "group", "--method", "differential", "--top", 5]
     for more in (["-o", tmp_path / "list.csv"], ["--contrast", "b - a", "--contrast", "c - a"]):
         assert "Pure noise has its strongest variables too" in cli(*typed, *more).err
+
+
+def test_no_curve_is_drawn_of_an_estimate_that_is_not_sound(plain, planted):
+    assert not plain.at(top=7).plot_fnp().lines
+    assert planted.at(top=7).plot_fnp().lines

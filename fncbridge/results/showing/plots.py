@@ -34,6 +34,8 @@ def fnp_curve(ax: Axes | None, record: Record, result: Listing) -> Axes:
     missed = "effects that matter" if result.settings.get("min_effect") else "signals"
     ax.set(title=f"Estimated share of {missed} missed", xlabel="list length")
     ax.set_ylabel("estimated FNP")
+    if result.top and record.missed is None:
+        return _say(ax, "There is no sound estimate\nfor a list of a fixed length.")
     if (falling := record.falling_fnp) is None:
         return _say(ax, "No signal is estimated,\nso there is no FNP to estimate.")
     lengths, count = record.lengths, len(result.selected)
