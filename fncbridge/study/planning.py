@@ -86,8 +86,8 @@ def plan(
         firsts = range(0, replications, _ON_THE_SAME_ROWS)
         batches = [range(replications)[first : first + _ON_THE_SAME_ROWS] for first in firsts]
         tasks = [(size, batch) for batch in batches for size in sizes]
-        epsilons = {label: _epsilon_of(part, run) for label, part in parts.items()}
-        outputs = spread(_rows, _Work(trials, epsilons, top, context.seed), tasks, context)
+        work = _Work(trials, float(run.epsilon), top, context.seed)
+        outputs = spread(_rows, work, tasks, context)
         found = [row for rows in context.track(outputs, "Planning", len(tasks)) for row in rows]
     rows = pd.DataFrame(found).sort_values(["n", "replication"], kind="stable", ignore_index=True)
     rows.insert(1, "p", premises.p)
@@ -145,11 +145,6 @@ def _made(methods: list[Method], run: Run, own: Mapping[str, Any]) -> dict[str, 
     return parts
 
 
-def _epsilon_of(part: Part[Selector], run: Run) -> float:
-    """One that has none is held to the plan's."""
-    return float(part.options.get("epsilon") or part.traits.epsilon or run.epsilon)
-
-
 def _sizes(n: int | Sequence[int] | None, fewest: int) -> list[int]:
     return [] if n is None else sorted({whole(each, "n", fewest) for each in np.ravel(n).tolist()})
 
@@ -157,7 +152,8 @@ def _sizes(n: int | Sequence[int] | None, fewest: int) -> list[int]:
 @dataclass(frozen=True)
 class _Work:
     trials: Trials
-    epsilons: Mapping[str, float]
+    epsilon: float
+    """The promise that every method is held to, whatever epsilon of its own it runs with."""
     top: int | None
     seed: int
 
@@ -167,6 +163,6 @@ def _rows(work: _Work, task: tuple[int, range]) -> list[dict[str, Any]]:
     try:
         with single_threaded_blas():
             trials = work.trials(n, replications, work.seed)
-            return [{"n": n, **t.scored(work.epsilons[t.method], work.top)} for t in trials]
+            return [{"n": n, **t.scored(work.epsilon, work.top)} for t in trials]
     except InputError as error:
         raise InputError(f"In an imagined study of {n:,} samples: {error}") from None

@@ -112,6 +112,15 @@ def test_the_command_gives_the_columns_of_simulate_a_verdict_and_a_report(cli, t
     assert (tmp_path / "plan.html").read_text().count("<img") == 3
 
 
+def test_a_method_with_an_epsilon_of_its_own_is_held_to_the_plans():
+    x, y = sparse_problem(100, 20, rho=0)
+    run = {"min_effect": 0.4, "s": 5, "n": 100, "backend": "marginal", "draws": 50, **QUICK}
+    made = plan(x, y, methods="spike-in:epsilon=0.8", **run)
+    (row,) = made.to_frame().to_dict("records")
+    assert 0.2 < row["fnp"] < 0.8
+    assert (row["epsilon"], row["advised"]) == (0.1, False)
+
+
 def test_the_call_in_a_report_repeats_the_plan():
     X, y = sparse_problem(30, 10, [1])
     made = plan(X, y, min_effect=0.5, top=3, methods="lasso", epsilon=0.2, seed=3, **QUICK)
