@@ -17,8 +17,10 @@ def advised(means: pd.DataFrame) -> pd.DataFrame:
     """For each n at which there is one, the shortest list that keeps its promise.
 
     It may miss one Monte Carlo error more. With two, lists that plainly fail would often be let in.
+    Nor may it miss over twice its epsilon, or few replications would make any list pass.
     """
-    keeping = means[means["fnp"] - means["fnp_se"] <= means["epsilon"] + 1e-9]
+    allowance = means["fnp_se"].clip(upper=means["epsilon"])
+    keeping = means[means["fnp"] - allowance <= means["epsilon"] + 1e-9]
     return keeping.sort_values(["n", "selected_median"], kind="stable").drop_duplicates("n")
 
 

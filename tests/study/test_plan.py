@@ -233,3 +233,10 @@ def test_a_budget_allows_for_signals_that_the_pilot_leaves_uncertain(missed, wor
     means = means.assign(top_fnp_low=means["top_fnp"] / 2, top_fnp_high=means["top_fnp"] + 0.2)
     premises = Premises(n=100, p=200, signals="", assumed=(), draws_the_truth=True)
     assert words in verdict.about_the_budget(means, 30, 0.1, premises)
+
+
+def test_a_wide_monte_carlo_error_does_not_keep_a_promise():
+    means = pd.DataFrame({"method": ["short", "long"], "fnp": [0.3, 0], "fnp_se": [0.25, 0]})
+    means = means.assign(n=100, p=200, epsilon=0.1, selected_median=[4, 40])
+    assert verdict.advised(means)["method"].tolist() == ["long"]
+    assert "unclear whether short keeps" in verdict.about_methods(means[:1], PILOT)
