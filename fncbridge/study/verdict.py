@@ -1,6 +1,7 @@
 """A plan's conclusion, in plain words."""
 
 import math
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -106,9 +107,13 @@ def about_the_budget(means: pd.DataFrame, top: int, epsilon: float, premises: Pr
         low, high = (_needed(each, epsilon) for each in ends)
     else:
         low, high = (_bound(curve, epsilon, side, premises.variance_error) for side in (-1, 1))
-    end = _about(high) if high < math.inf else f"over {last['n']:,}"
+    # Rounding must not fall back to a size that was found too small.
+    too_few = curve["n"][curve["n"] < needed].max()
+    about = partial(_about, digits=2 if _rounded(needed, 2) > too_few else len(str(last["n"])))
+    start = f"under {first['n']:,}" if math.isclose(low, first["n"]) else about(low)
+    end = about(high) if high < math.inf else f"over {last['n']:,}"
     return (
-        f"For the {who} {aim}, you need about {_about(needed)} samples ({_about(low)} to {end}). "
+        f"For the {who} {aim}, you need about {about(needed)} samples ({start} to {end}). "
         f"With {first['n']:,} they miss {first['top_fnp']:.0%}."
     )
 
@@ -132,5 +137,9 @@ def _bound(curve: pd.DataFrame, epsilon: float, side: int, variance_error: float
     return needed * math.exp(side * math.hypot(by_chance, _NINE_IN_TEN * variance_error))
 
 
-def _about(n: float) -> str:
-    return f"{float(f'{math.ceil(n):.2g}'):,.0f}"
+def _rounded(n: float, digits: int) -> int:
+    return round(float(f"{math.ceil(n):.{digits}g}"))
+
+
+def _about(n: float, digits: int) -> str:
+    return f"{_rounded(n, digits):,}"

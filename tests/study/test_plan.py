@@ -212,6 +212,7 @@ def test_the_verdict_takes_the_shortest_list_that_keeps_the_promise():
         ([0.5, 0.2, 0.0], 0.0, "you need about 280 samples (280 to 280)"),  # 200 * sqrt(2)
         ([0.5, 0.2, 0.0], np.log(2) / 1.645, "about 280 samples (140 to 570)"),
         ([0.05, 0.2, 0.0], 0.0, "you need about 280"),
+        ([0.105, 0.0, 0.0], 0.0, "about 104 samples (104 to 104)"),  # and not the 100 that fail
         ([0.5, 0.4, 0.3], 0.0, "None of the sizes tried is enough"),
         ([0.05, 0.0, 0.0], 0.0, "With 100 samples the top 30 already miss only 5%."),
     ],
@@ -225,7 +226,11 @@ def test_the_samples_that_a_budget_needs(missed, error, words):
 
 @pytest.mark.parametrize(
     ("missed", "words"),
-    [([0.5, 0.2, 0.0], "280 samples (200 to over 400)"), ([0.05, 0, 0], "pilot allows 25%")],
+    [
+        ([0.5, 0.2, 0.0], "280 samples (200 to over 400)"),
+        ([0.2, 0.0, 0.0], "140 samples (under 100 to over 400)"),
+        ([0.05, 0, 0], "pilot allows 25%"),
+    ],
 )
 def test_a_budget_allows_for_signals_that_the_pilot_leaves_uncertain(missed, words):
     means = pd.DataFrame({"n": [100, 200, 400], "top_fnp": missed})
