@@ -138,6 +138,7 @@ def small_sample(x: np.ndarray, y: np.ndarray, replication: int) -> dict[str, fl
 def advice_row(name: str, runs: pd.DataFrame) -> str:
     mean, advised = runs.mean(), runs["advised fnp"].dropna()
     pairs = (f"{mean[f'{m} fnp']:.2f} / {mean[f'{m} length']:.0f}" for m in (*METHODS, "advised"))
+    pairs = (pair.replace("nan / nan", "-") for pair in pairs)  # none was advised
     chosen = ", ".join(f"{m} {count:g}" for m in METHODS if (count := runs[f"chose {m}"].sum()))
     return (
         f"{name} | {mean['p']:.0f}; {mean['s']:.0f}; {mean['assumed']:.0f} | {' | '.join(pairs)} | "
