@@ -9,6 +9,9 @@ must learn the rows and the noise from the pilot. The real figures are from 40 s
 foreseen ones, the share of pilots within a factor of 1.5, and the share whose range covers the real
 median; in brackets is the share of the single real studies that a range covers.
 
+`other_lengths`: the same for the posterior and the lasso. They are slower, so a plan has 12
+imagined studies, and there are four real ones for each pilot.
+
 `advice`: 120 isolates of HIV with their real responses, --replications times for each drug. A
 signal has a coefficient of at least 0.1 in least squares on all isolates, with the columns and the
 response standardised. A cell has the mean FNP and length.
@@ -31,6 +34,7 @@ IN_STANDARD_ERRORS = 4.5
 """The size of an effect, were the columns unrelated: 0.25 for 320 rows."""
 ISOLATES, LEAST = 120, 0.1
 METHODS = ("fnc", "spike-in", "posterior", "lasso")
+ENDS, FEWER = ("median", "low", "high"), 12
 
 
 def common_mutations(folder: str, drug: str) -> tuple[np.ndarray, np.ndarray]:
@@ -88,13 +92,13 @@ def foreseen(x: np.ndarray, n: int, effect: float, replication: int) -> dict[str
     lengths = {
         f"{method} {end}": rows.loc[method, f"selected_{end}"]
         for method in rows.index
-        for end in ("median", "low", "high")
+        for end in ENDS
     }
     return {**lengths, "top": rows.loc["fnc", "top_fnp"], "doubted": "likeness" in made.doubts}
 
 
 def against(real: pd.Series, plans: pd.DataFrame, method: str) -> str:
-    middle, low, high = (plans[f"{method} {end}"] for end in ("median", "low", "high"))
+    middle, low, high = (plans[f"{method} {end}"] for end in ENDS)
     near = middle.between(real.median() / 1.5, real.median() * 1.5).mean()
     covered = ((low <= real.median()) & (real.median() <= high)).mean()
     single = np.mean([real.between(*ends).mean() for ends in zip(low, high, strict=True)])
@@ -118,6 +122,32 @@ def lengths(options: Namespace) -> Iterator[str]:
             f"{against(real['fnc'], plans, 'fnc')} | "
             f"{missed:.2f}; {plans['top'].mean():.2f}; {error:.2f} | {plans['doubted'].mean():.0%}"
         )
+
+
+def of_the_others(x: np.ndarray, n: int, effect: float, replication: int) -> dict[str, float]:
+    """A plan from one pilot, and some real studies."""
+    rng, methods = np.random.default_rng([replication, 3]), METHODS[2:]
+    run = {"min_effect": effect, "seed": replication, "jobs": 1}
+    pilot = x[rng.permutation(len(x))[: n // 4]]
+    y = planted(pilot, effect, rng)[0]
+    made = plan(pilot, y, s=SIGNALS, n=n, methods=methods, replications=FEWER, **run)
+    rows, found = made.to_frame().set_index("method"), {"doubted": bool(made.doubts)}
+    for method in methods:
+        found |= {f"{method} {end}": rows.loc[method, f"selected_{end}"] for end in ENDS}
+    for study in range(ON_THE_SAME_ROWS):
+        real = x[rng.permutation(len(x))[:n]]
+        for outcome in Bench(real, planted(real, effect, rng)[0]).run(methods, **run):
+            found[f"real {outcome.label} {study}"] = len(outcome.selected)
+    return found
+
+
+def other_lengths(options: Namespace) -> Iterator[str]:
+    yield "study | pilot, study | posterior | lasso | starts with a doubt"
+    for name, x in tables(options):
+        n = min(ROWS, len(x))
+        runs = replicated(options, of_the_others, x, n, IN_STANDARD_ERRORS / np.sqrt(n))
+        cells = (against(runs.filter(like=f"real {m}").stack(), runs, m) for m in METHODS[2:])
+        yield f"{name} | {n // 4}, {n} | {' | '.join(cells)} | {runs['doubted'].mean():.0%}"
 
 
 def small_sample(x: np.ndarray, y: np.ndarray, replication: int) -> dict[str, float]:
@@ -161,4 +191,4 @@ def advice(options: Namespace) -> Iterator[str]:
 
 if __name__ == "__main__":
     files = {"studies": "The folder of studies.", "mice": "mice.RData, from R's BGLR."}
-    main(__doc__, {"lengths": lengths, "advice": advice}, files)
+    main(__doc__, {"lengths": lengths, "other_lengths": other_lengths, "advice": advice}, files)
