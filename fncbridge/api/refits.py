@@ -52,6 +52,7 @@ class Folds:
         said = f"{fewest:,} or {most:,}" if fewest < most else f"{most:,}"
         said += f" of the {len(kinds):,} {noun}"
         said += "" if data.groups is None else ", with all their samples"
+        said += "" if data.kinship is None else ", whose relatives stayed in"
         if len(spare) < len(kinds):
             said += f" (groups of fewer than {_SMALLEST_GROUP} were kept whole)"
         elif len(sizes) > 1 and most > 1:

@@ -65,8 +65,10 @@ class Listing:
         """The arguments that repeat the run, and how the data were read."""
         self.doubts = [doubt.kind for doubt in record.doubts]
         """The name of each assumption that the data fail. The first of `warnings` explains them."""
-        first = filter(None, [lead(record.doubts), found.account.lead if top is None else ""])
-        self.warnings = [*first, *record.notes]
+        own = found.account.lead
+        if top and own:  # it was written for another list, and noise has a warning of its own
+            own = "" if found.account.may_be_noise else f"Of its own list, the method says: {own}"
+        self.warnings = [*filter(None, [lead(record.doubts), own]), *record.notes]
         """Every warning and note, as text."""
         self.settings.pop("top" if top is None else "epsilon", None)  # of an earlier cut
         if self.top or self.epsilon:

@@ -242,3 +242,11 @@ def test_the_top_of_noise_is_warned_of_in_a_file_and_for_each_contrast(cli, tmp_
 def test_no_curve_is_drawn_of_an_estimate_that_is_not_sound(plain, planted):
     assert not plain.at(top=7).plot_fnp().lines
     assert planted.at(top=7).plot_fnp().lines
+
+
+def test_what_a_method_puts_first_is_still_a_warning_under_top():
+    rng, groups = np.random.default_rng(0), np.repeat([0, 1], 6)
+    x = rng.standard_normal((12, 400)) + np.outer(groups, 4 * rng.choice([-1, 0, 1], 400))
+    found = fncbridge.select(x, groups, method="differential", top=10)
+    assert found.warnings[0].startswith("Of its own list, the method says: Much differs")
+    assert str(found).count("Much differs") == 1

@@ -34,7 +34,7 @@ def promise(result: Listing, record: Record) -> str:
         within = int((record.found.columns[tally.column][result.selected] <= tally.cut).sum())
         beyond = len(result.selected) - within
         if result.top:  # the method's reason for keeping the others is not why they are here
-            sentences.append(f"The list has {within:,} {tally.within}.")
+            sentences.append(f"The list has {within:,} {tally.within.removeprefix('also ')}.")
         else:
             sentences.append(f"It has {within:,} {tally.within}, and {beyond:,} {tally.beyond}.")
     return " ".join(sentences)

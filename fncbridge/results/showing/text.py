@@ -206,7 +206,8 @@ def _shorter_lists(result: Listing, record: Record) -> str:
 def _by_another_method(result: Listing, record: Record) -> list[str]:
     own = record.found.sentences
     if result.top:
-        own = [top_text.own_list(record, [record.found.account.lead, *own])]
+        account = record.found.account  # any other lead is among the warnings
+        own = [top_text.own_list(record, [account.lead if account.may_be_noise else "", *own])]
     if result.doubts:
         taken = f" Taken at face value: {' '.join(own)}" if own else ""
         return [f"The evidence cannot be judged.{taken}"]
