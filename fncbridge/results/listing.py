@@ -68,6 +68,7 @@ class Listing:
         own = found.account.lead
         if top and own:  # it was written for another list, and noise has a warning of its own
             own = "" if found.account.may_be_noise else f"Of its own list, the method says: {own}"
+        self._lead = own
         self.warnings = [*filter(None, [lead(record.doubts), own]), *record.notes]
         """Every warning and note, as text."""
         self.settings.pop("top" if top is None else "epsilon", None)  # of an earlier cut

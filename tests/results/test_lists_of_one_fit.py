@@ -54,7 +54,7 @@ def test_a_lead_is_said_once(found):
     assert said(found).startswith("For 'early': Much differs")
     assert "The same goes for 'treated late - sham'" in said(found)
     assert found.presentation().offer == {"min_fold": "2"}
-    assert "Much differs" not in said(found.at(top=3))
+    assert said(found.at(top=3)).count("Of its own list, the method says: Much differs") == 1
 
 
 def test_the_report_says_that_the_fit_is_shared(found, tmp_path):

@@ -64,7 +64,7 @@ def leads(results: Mapping[str, Listing]) -> list[str]:
 
 
 def lead_of(result: Listing) -> str:
-    return "" if result.top else result._record.found.account.lead
+    return result._lead
 
 
 def offer(results: Mapping[str, Listing]) -> dict[str, str]:
