@@ -1,7 +1,9 @@
 """A plan's conclusion, in plain words."""
 
 import math
+from collections.abc import Callable, Iterable
 from functools import partial
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -12,6 +14,7 @@ from fncbridge.study.imagined import Premises
 _NEARLY_ALL = 0.5
 """Of the variables. So long a list is no selection."""
 _NINE_IN_TEN = 1.645
+_Row = dict[Any, Any]
 
 
 def advised(means: pd.DataFrame) -> pd.DataFrame:
@@ -26,42 +29,75 @@ def advised(means: pd.DataFrame) -> pd.DataFrame:
 
 
 def about_methods(means: pd.DataFrame, premises: Premises) -> str:
+    """Neighbouring sizes with the same answer share a sentence."""
     best = {row["n"]: row for row in advised(means).to_dict("records")}
-    said = []
-    for n, rows in means.groupby("n"):
-        size = f"With {'your ' * (n == premises.n)}{n:,} samples"
-        if n in best:
-            said.append(f"{size}, {_keeps(best[n], len(rows) > 1)}.")
-        else:
-            said.append(f"{size}, {_none_keeps(rows)}.")
-    return " ".join(said)
+    nearest = means.sort_values(["n", "fnp"], kind="stable").drop_duplicates("n")
+    rows = [best.get(row["n"], row) for row in nearest.to_dict("records")]
+    several = means["method"].nunique() > 1
+
+    def answer(row: _Row) -> tuple[Callable[[list[_Row], int, bool], str], str]:
+        if row["n"] in best:
+            return _keeps, row["method"]
+        may_be_chance = row["fnp"] - 2 * row["fnp_se"] <= row["epsilon"]
+        return _unclear if may_be_chance else _fails, row["method"]
+
+    return " ".join(say(list(run), premises.n, several) for (say, _), run in groupby(rows, answer))
 
 
-def _none_keeps(rows: pd.DataFrame) -> str:
-    least = rows.sort_values("fnp", kind="stable").iloc[0]
-    if least["fnp"] - 2 * least["fnp_se"] <= least["epsilon"]:
-        return (
-            f"it is unclear whether {least['method']} keeps the promise: its list of about "
-            f"{least['selected_median']:,.0f} missed {least['fnp']:.0%}, which more --replications "
-            "may show to be chance"
-        )
-    if len(rows) == 1:
-        return f"{least['method']} does not keep the promise: it misses {least['fnp']:.0%}"
-    return f"no method keeps the promise: the nearest, {least['method']}, misses {least['fnp']:.0%}"
-
-
-def _keeps(row: dict[Any, Any], among_several: bool) -> str:
-    length, low, high = (row[f"selected_{each}"] for each in ("median", "low", "high"))
-    listed = "the shortest list:" if among_several else "a list of"
-    said = (
-        f"{row['method']} keeps the promise with {listed} about {length:,.0f} "
-        f"({low:,.0f} to {high:,.0f})"
+def _keeps(rows: list[_Row], pilot: int, several: bool) -> str:
+    lengths = _joined(
+        f"{row['selected_median']:,.0f} ({row['selected_low']:,.0f} to "
+        f"{row['selected_high']:,.0f}) from {_size(row, pilot)}{' samples' * (row is rows[0])}"
+        for row in rows
     )
-    if row["fnp"] > row["epsilon"] + 1e-9:
-        said += f", though only within Monte Carlo error, for it missed {row['fnp']:.0%}"
-    if length > _NEARLY_ALL * row["p"]:
-        said += f"; that is most of the {row['p']:,} variables, so it rules out little"
+    listed = "the shortest list:" if several else "a list of"
+    said = f"The method {rows[0]['method']} keeps the promise with {listed} about {lengths}."
+    if long := [row for row in rows if row["selected_median"] > _NEARLY_ALL * row["p"]]:
+        which = "That" if len(long) == len(rows) else f"{_with(long, pilot)}, that"
+        said += f" {which} is most of the {rows[0]['p']:,} variables, so it rules out little."
+    if over := [row for row in rows if row["fnp"] > row["epsilon"] + 1e-9]:
+        said += (
+            f" {_with(over, pilot)} it missed {_missed(over)}, so it passes only within Monte "
+            "Carlo error."
+        )
     return said
+
+
+def _unclear(rows: list[_Row], pilot: int, several: bool) -> str:
+    return (
+        f"{_with(rows, pilot)}, it is unclear whether {rows[0]['method']} keeps the promise: it "
+        f"missed {_missed(rows)}, which more --replications may show to be chance."
+    )
+
+
+def _fails(rows: list[_Row], pilot: int, several: bool) -> str:
+    method = rows[0]["method"]
+    who = (
+        f"no method keeps the promise: the nearest, {method},"
+        if several
+        else f"{method} does not keep the promise: it"
+    )
+    return f"{_with(rows, pilot)}, {who} misses {_missed(rows)}."
+
+
+def _size(row: _Row, pilot: int) -> str:
+    return f"{'your ' * (row['n'] == pilot)}{row['n']:,}"
+
+
+def _with(rows: list[_Row], pilot: int) -> str:
+    if len(rows) == 1:
+        return f"With {_size(rows[0], pilot)} samples"
+    sizes = _joined(f"{row['n']:,}" for row in rows)
+    return f"With {sizes} samples"
+
+
+def _missed(rows: list[_Row]) -> str:
+    return _joined(f"{row['fnp']:.0%}" for row in rows)
+
+
+def _joined(parts: Iterable[str]) -> str:
+    *first, last = parts
+    return f"{', '.join(first)} and {last}" if first else last
 
 
 def without_signals(means: pd.DataFrame) -> str:
@@ -84,15 +120,16 @@ def about_the_budget(means: pd.DataFrame, top: int, epsilon: float, premises: Pr
     who = f"top {top:,}" + (f" of {first['method']}" if len(curves) > 1 else "")
     aim = f"to miss at most {epsilon * 100:g}%"
     if needed == math.inf:
-        few = top < (1 - epsilon) * last["s"]
-        return (
-            f"None of the sizes tried is enough for the top {top:,} {aim}: with {last['n']:,} "
-            f"samples, the {who} still miss {last['top_fnp']:.0%}. "
-            + (
-                f"No size can be, with about {last['s']:,.0f} signals: raise --top."
-                if few
-                else "Try a larger --n or --top."
+        still = f"with {last['n']:,} samples, the {who} still miss {last['top_fnp']:.0%}"
+        if top < (places := math.ceil((1 - epsilon) * last["s"] - 1e-9)):
+            return (
+                f"No number of samples is enough for the top {top:,} {aim}, since the imagined "
+                f"studies have about {last['s']:,.0f} signals: {still}. Raise --top to at least "
+                f"{places:,}."
             )
+        return (
+            f"None of the sizes tried is enough for the top {top:,} {aim}: {still}. Try a larger "
+            "--n or --top."
         )
     if needed <= first["n"]:
         said = f"With {first['n']:,} samples the {who} already miss only {first['top_fnp']:.0%}"

@@ -108,7 +108,7 @@ def test_the_command_gives_the_columns_of_simulate_a_verdict_and_a_report(cli, t
     usual = simulate(n=20, p=10, s=1, methods="lasso", replications=1, jobs=1).to_frame()
     assert list(rows)[: usual.shape[1]] == list(usual)
     assert rows.set_index("method")["top_fnp"].isna().to_dict()["lasso"]  # it has no ranking
-    assert ran.json["verdict"][0].startswith("With 80 samples, ")
+    assert " 80 samples" in ran.json["verdict"][0]
     assert (tmp_path / "plan.html").read_text().count("<img") == 3
 
 
@@ -180,7 +180,7 @@ def test_a_method_that_takes_each_variable_alone_imagines_its_own_studies(plug):
         [24, 6, 0, 0.5],
     ]
     assert str(made).startswith("Doubt: The pilot is tiny. Add samples.\n\nA plan for the first")
-    assert "No size can be, with about 4 signals" in made.verdict[1]
+    assert re.fullmatch("No number of .* about 4 signals.* --top to at least 4.", made.verdict[1])
     with pytest.raises(InputError, match="Leave out --s"):
         plan(x, y, methods="own", s=2, **QUICK)
     with pytest.raises(PluginError, match="signals that are not positions below 10"):
@@ -199,11 +199,27 @@ def test_the_verdict_takes_the_shortest_list_that_keeps_the_promise():
     ]  # fmt: skip
     means = pd.DataFrame(rows, columns=["n", "method", "fnp", "selected_median"])
     means = means.assign(p=200, epsilon=0.1, fnp_se=0.03, selected_low=1, selected_high=190)
-    none, most, barely, unclear = verdict.about_methods(means, PILOT).split(". ")
+    none, long, most, short, barely, unclear = verdict.about_methods(means, PILOT).split(". ")
     assert none.endswith("no method keeps the promise: the nearest, long, misses 30%")
-    assert re.search("200 samples, long keeps .* most of the 200 variables", most)
-    assert re.search("400 samples, short keeps .* only within Monte Carlo error", barely)
+    assert re.search("long keeps .* from 200 samples", long)
+    assert "most of the 200 variables" in most
+    assert re.search("short keeps .* from 400 samples", short)
+    assert re.search("400 samples it missed 12%.* only within Monte Carlo error", barely)
     assert "unclear whether short keeps the promise" in unclear
+
+
+def test_sizes_with_the_same_answer_share_a_sentence():
+    means = pd.DataFrame({"n": [100, 200, 400], "selected_median": [150, 40, 9], "fnp": 0.05})
+    means = means.assign(method="m", p=200, epsilon=0.1, fnp_se=0.01)
+    means = means.assign(selected_low=1, selected_high=190)
+    assert verdict.about_methods(means, PILOT) == (
+        "The method m keeps the promise with a list of about 150 (1 to 190) from your 100 samples, "
+        "40 (1 to 190) from 200 and 9 (1 to 190) from 400. With your 100 samples, that is most of "
+        "the 200 variables, so it rules out little."
+    )
+    assert verdict.about_methods(means.assign(fnp=[0.5, 0.4, 0.3]), PILOT) == (
+        "With 100, 200 and 400 samples, m does not keep the promise: it misses 50%, 40% and 30%."
+    )
 
 
 @pytest.mark.parametrize(
