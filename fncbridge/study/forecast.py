@@ -78,7 +78,8 @@ class Plan:
         means, top, epsilon = self.to_frame(), self.settings.get("top"), self.settings["epsilon"]
         if not means["s"].any():
             return [verdict.without_signals(means)]
-        said = [verdict.about_methods(means, self._premises)]
+        rough = verdict.about_too_few(means["s"].max(), self.settings["replications"], epsilon)
+        said = [f"{rough} {verdict.about_methods(means, self._premises)}".lstrip()]
         if top is not None:
             said.append(verdict.about_the_budget(means, top, epsilon, self._premises))
         return said

@@ -14,6 +14,8 @@ from fncbridge.study.imagined import Premises
 _NEARLY_ALL = 0.5
 """Of the variables. So long a list is no selection."""
 _NINE_IN_TEN = 1.645
+_RULE_OF_THREE = 3
+"""If none of N is missed, the share may still be 3 / N, with 95% confidence."""
 _Row = dict[Any, Any]
 
 
@@ -98,6 +100,18 @@ def _missed(rows: list[_Row]) -> str:
 def _joined(parts: Iterable[str]) -> str:
     *first, last = parts
     return f"{', '.join(first)} and {last}" if first else last
+
+
+def about_too_few(s: int, replications: int, epsilon: float) -> str:
+    """To miss none of a few signals has a Monte Carlo error of 0, and yet shows little."""
+    enough = round(_RULE_OF_THREE / epsilon)
+    if s * replications >= enough:
+        return ""
+    return (
+        f"This is rough: about {s * replications:,} signals at each size are too few to show that "
+        f"at most {epsilon * 100:g}% are missed. Raise --replications to {math.ceil(enough / s):,} "
+        "or more."
+    )
 
 
 def without_signals(means: pd.DataFrame) -> str:

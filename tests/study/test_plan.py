@@ -261,3 +261,11 @@ def test_a_wide_monte_carlo_error_does_not_keep_a_promise():
     means = means.assign(n=100, p=200, epsilon=0.1, selected_median=[4, 40])
     assert verdict.advised(means)["method"].tolist() == ["long"]
     assert "unclear whether short keeps" in verdict.about_methods(means[:1], PILOT)
+
+
+def test_a_verdict_from_few_signals_is_called_rough():
+    x, y = sparse_problem(100, 10, rho=0)
+    run = {"min_effect": 1, "s": 2, "n": 100, "methods": Tests(), "jobs": 1}
+    few = plan(x, y, replications=4, **run).verdict[0]
+    assert re.match("This is rough: about 8 signals .* --replications to 15 or more", few)
+    assert "rough" not in plan(x, y, replications=15, **run).verdict[0]
