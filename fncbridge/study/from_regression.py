@@ -19,6 +19,8 @@ from fncbridge.study.pilot_fit import Noise, signals_seen, signals_to_assume
 from fncbridge.study.planting import Planting
 
 _NOISE_DRAWS = 400
+_TINY = 0.005
+"""Of the response's standard deviation. An effect so small is likely a slip in the units."""
 
 
 def from_regression(
@@ -30,7 +32,8 @@ def from_regression(
     if (effect := run.min_effect) is None:
         raise InputError(
             "Say how large an effect matters, with --min-effect (min_effect= in Python): the "
-            "change in the response, or in the log odds, for one standard deviation of a variable."
+            "change in the response, or in the log odds, for one standard deviation of a variable. "
+            "For differences between groups, give --min-fold instead."
         )
     for method in methods.values():
         samples.posed_for(method)
@@ -42,7 +45,11 @@ def from_regression(
     if s is None:
         seen = signals_seen(problem, least, context)
         s = signals_to_assume(seen, room, p)
-        source = f"That number is a guess (the pilot shows {seen or 'none'} so large); --s sets it"
+        shown = f"the pilot shows {seen or 'none'} so large"
+        if s < seen:
+            shown += ", but a guess is held to a fifth of the variables, and to what the response "
+            shown += "has room for"
+        source = f"That number is a guess ({shown}); --s sets it"
     else:
         source = "That number is yours"
     if s > p:
@@ -67,7 +74,8 @@ def from_regression(
         f"per {per}, up or down, and no other variable has any effect.",
         about_noise,
     ]
-    doubts = _about_the_size(room, s, float(problem.y.std(ddof=1)))
+    spread = float(problem.y.std(ddof=1))
+    doubts = _about_the_size(room, s, spread)
     if largest > n:
         likeness, rng = Likeness.of(pilot), context.rng("likeness")
         doubts += likeness_doubts(pilot, likeness, rng) or known_weaknesses(likeness, n)
@@ -87,7 +95,7 @@ def from_regression(
         signals=f"{counted(s, 'effect')} of {effect:g}",
         assumed=assumed,
         doubts=doubts,
-        warnings=[*failed, *posed.notes()],
+        warnings=[*_about_a_tiny_effect(room, spread), *failed, *posed.notes()],
         variance_error=variance_error,
     ), planting.trials
 
@@ -140,3 +148,12 @@ def _about_the_size(room: float, s: int, spread: float) -> list[Doubt]:
         "be smaller or fewer, and real lists longer"
     )
     return [Doubt("size", seen, "give --min-effect in the response's own units, or lower --s")]
+
+
+def _about_a_tiny_effect(room: float, spread: float) -> list[str]:
+    if not _TINY**-2 < room < np.inf:
+        return []
+    return [
+        f"The effect is tiny beside the response, whose standard deviation is {spread:.3g}. Check "
+        "that --min-effect is in the response's own units."
+    ]

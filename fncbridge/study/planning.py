@@ -81,7 +81,9 @@ def plan(
             largest = max(sizes, default=len(dataset.x) * _MULTIPLES[-1])
             premises, trials = from_regression(samples, parts, run, s, largest, context)
         if top is not None and top >= premises.p:
-            raise InputError(f"--top {top} is all of the {premises.p:,} variables. Lower it.")
+            raise InputError(
+                f"--top {top} would hold all of the {premises.p:,} variables. Lower it."
+            )
         sizes = sizes or [premises.n * multiple for multiple in _MULTIPLES]
         firsts = range(0, replications, _ON_THE_SAME_ROWS)
         batches = [range(replications)[first : first + _ON_THE_SAME_ROWS] for first in firsts]

@@ -269,3 +269,21 @@ def test_a_verdict_from_few_signals_is_called_rough():
     few = plan(x, y, replications=4, **run).verdict[0]
     assert re.match("This is rough: about 8 signals .* --replications to 15 or more", few)
     assert "rough" not in plan(x, y, replications=15, **run).verdict[0]
+
+
+def test_an_effect_in_the_wrong_units_is_questioned():
+    x, y = sparse_problem(100, 10, rho=0)
+    run = {"min_effect": 0.3, "s": 2, "n": 100, "methods": Tests(), **QUICK}
+    assert "The effect is tiny" in plan(x, 1000 * y, **run).warnings[0]
+    assert not plan(x, y, **run).warnings
+
+
+def test_a_guess_below_what_the_pilot_shows_is_explained():
+    x, noise = sparse_problem(100, 10, rho=0)
+    made = plan(x, noise + x[:, :4].sum(axis=1), min_effect=0.5, n=100, methods=Tests(), **QUICK)
+    assert re.search("are 2 signals.* shows 4 so large, but .* a fifth", made.assumed[0])
+
+
+def test_a_plan_without_a_size_names_both_ways_to_give_one():
+    with pytest.raises(InputError, match=r"--min-effect .* --min-fold"):
+        plan(*sparse_problem(100, 10), **QUICK)
