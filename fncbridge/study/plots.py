@@ -83,7 +83,10 @@ def by_size(ax: Axes | None, means: pd.DataFrame, measure: str, epsilon: float) 
         p = means["p"].iloc[0]
         ax.axhline(p, color="0.6", linewidth=0.8, zorder=0)
         ax.set(title="Length of the list (grey: all variables)", ylabel="variables listed")
-        ax.set_ylim(0.7 * means["selected_low"].min(), 1.3 * p)
+        low, high = 0.7 * means["selected_low"].min(), 1.3 * p
+        ticks = [0, *(step * 10**power for power in range(len(str(p))) for step in (1, 2, 5))]
+        ax.set_yticks([tick for tick in ticks if low <= tick <= high])
+        ax.set_ylim(low or -0.3, high)  # so that an empty list is not hidden by the axis
     else:
         by = "the list" if measure == "fnp" else f"the top {means['top'].iloc[0]:,}"
         ax.axhline(epsilon, color="0.6", linewidth=0.8, zorder=0)

@@ -10,7 +10,7 @@ from scipy import stats
 import fncbridge
 from fncbridge import InputError, PluginError
 from fncbridge.contracts import Doubt, Measurements, Rehearsal, Selection, Stage
-from fncbridge.study import plan, simulate, verdict
+from fncbridge.study import plan, plots, simulate, verdict
 from fncbridge.study.imagined import Premises
 from support import case_control, sparse_problem
 
@@ -287,3 +287,11 @@ def test_a_guess_below_what_the_pilot_shows_is_explained():
 def test_a_plan_without_a_size_names_both_ways_to_give_one():
     with pytest.raises(InputError, match=r"--min-effect .* --min-fold"):
         plan(*sparse_problem(100, 10), **QUICK)
+
+
+def test_lengths_can_be_read_off_the_plot():
+    pytest.importorskip("matplotlib")
+    means = pd.DataFrame({"n": [7, 14], "selected_median": [478, 370], "selected": 400})
+    means = means.assign(method="m", p=14_599, selected_low=250, selected_high=550)
+    assert {200, 500, 1000} <= set(plots.by_size(None, means, "selected", 0.1).get_yticks())
+    assert plots.by_size(None, means.assign(selected_low=0), "selected", 0.1).get_ylim()[0] < 0
