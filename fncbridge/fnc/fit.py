@@ -11,6 +11,7 @@ from fncbridge.fnc.cutoff import Cutoff
 from fncbridge.fnc.faint import relation
 from fncbridge.fnc.near_copies import NearCopies
 from fncbridge.fnc.spike_in import PlantedCurve
+from fncbridge.registry import registry
 from fncbridge.runtime.arrays import holm
 from fncbridge.settings import Sided
 
@@ -86,10 +87,11 @@ class Fit(Selection):
         if not calibration.stands_out and (epsilon is None or (cutoff.planted is None and count)):
             found.append(self._about_chance())
         if cutoff.planted is not None and count > p / 2:
+            plan = " `fncbridge plan` says by how much." * ("plan" in registry().offers("command"))
             found.append(
                 f"The data are too weak to exclude much: effects of this size look so like noise "
                 f"that {count / p:.0%} of the variables have to stay. More samples or a larger "
-                "minimum effect would shorten the list."
+                f"minimum effect would shorten the list.{plan}"
             )
         if self.looks_filtered:
             found.append(

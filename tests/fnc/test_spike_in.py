@@ -6,6 +6,7 @@ from scipy.stats import norm
 
 import fncbridge
 from fncbridge.contracts import Statistics
+from fncbridge.registry import registry
 from fncbridge.study import simulate
 from support import sparse_problem
 
@@ -100,6 +101,12 @@ def test_the_guard_applies_and_fnc_alone_is_reported(small):
 
 def test_weak_data_are_called_weak(small):
     assert "too weak to exclude much" in fncbridge.select(*small, min_effect=0.01).warnings[-1]
+
+
+def test_weak_data_point_to_a_plan_only_if_that_is_installed(small, monkeypatch):
+    assert "`fncbridge plan`" in fncbridge.select(*small, min_effect=0.01).warnings[-1]
+    monkeypatch.delitem(registry().offers("command"), "plan")
+    assert fncbridge.select(*small, min_effect=0.01).warnings[-1].endswith("shorten the list.")
 
 
 def test_an_empty_list_is_evidence_against_effects_of_that_size(small):
