@@ -133,7 +133,7 @@ class Plan:
             settings=self.settings,
             terms=premises.terms,
             summary="How many samples are needed, and which method should be used? Studies like "
-            "the pilot were imagined at each size, with known signals, and analysed.",
+            f"the pilot were imagined at each size, with known signals. {concluded[-1]}",
             command=python_call("fncbridge.study.plan", self.settings["data"], options),
         )
 
@@ -171,6 +171,7 @@ def _about_the_table(replications: int) -> str:
     return (
         f"Each row is from {replications:,} imagined studies. The list is their median. The range "
         f"should hold {held:.0%} of such studies, allowing for what the pilot leaves uncertain. "
+        "Go by it: in trials on real studies, the median could be off by a factor of two. "
         "Shares missed are means, with Monte Carlo errors in brackets."
     )
 

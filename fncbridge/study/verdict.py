@@ -13,7 +13,7 @@ from fncbridge.study.imagined import Premises
 
 _NEARLY_ALL = 0.5
 """Of the variables. So long a list is no selection."""
-_NINE_IN_TEN = 1.645
+_NINE_IN_TEN, _MUCH_LONGER = 1.645, 1.5
 _RULE_OF_THREE = 3
 """If none of N is missed, the share may still be 3 / N, with 95% confidence."""
 _Row = dict[Any, Any]
@@ -24,10 +24,13 @@ def advised(means: pd.DataFrame) -> pd.DataFrame:
 
     It may miss one Monte Carlo error more. With two, lists that plainly fail would often be let in.
     Nor may it miss over twice its epsilon, or few replications would make any list pass.
+    One that needs this allowance gives way to one that does not, unless that is much longer.
     """
     allowance = means["fnp_se"].clip(upper=means["epsilon"])
     keeping = means[means["fnp"] - allowance <= means["epsilon"] + 1e-9]
-    return keeping.sort_values(["n", "selected_median"], kind="stable").drop_duplicates("n")
+    handicap = np.where(keeping["fnp"] > keeping["epsilon"] + 1e-9, _MUCH_LONGER, 1.0)
+    order = np.lexsort((handicap * keeping["selected_median"], keeping["n"]))
+    return keeping.iloc[order].drop_duplicates("n")
 
 
 def about_methods(means: pd.DataFrame, premises: Premises) -> str:

@@ -263,6 +263,19 @@ def test_a_wide_monte_carlo_error_does_not_keep_a_promise():
     assert "unclear whether short keeps" in verdict.about_methods(means[:1], PILOT)
 
 
+@pytest.mark.parametrize(("length", "winner"), [(5, "sure"), (7, "borderline")])
+def test_a_borderline_list_wins_only_if_it_is_much_shorter(length, winner):
+    means = pd.DataFrame({"method": ["borderline", "sure"], "fnp": [0.15, 0], "fnp_se": [0.06, 0]})
+    means = means.assign(n=100, epsilon=0.1, selected_median=[4, length])
+    assert verdict.advised(means)["method"].tolist() == [winner]
+
+
+def test_a_saved_plan_is_not_taken_for_a_result(cli, tmp_path):
+    made = plan(*sparse_problem(30, 10, [1]), min_effect=0.5, methods="lasso", **QUICK)
+    made.presentation().save_json(tmp_path / "plan.json")
+    cli("show", tmp_path / "plan.json").refused("holds a plan or a study", "--report")
+
+
 def test_a_verdict_from_few_signals_is_called_rough():
     x, y = sparse_problem(100, 10, rho=0)
     run = {"min_effect": 1, "s": 2, "n": 100, "methods": Tests(), "jobs": 1}
