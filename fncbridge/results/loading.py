@@ -31,6 +31,11 @@ def load_with_epsilons(path: FilePath) -> tuple[Result | Results, list[float]]:
     try:
         document = json.loads(content)
         version, several = document["format_version"], "responses" in document
+        if "variables" not in document and "summary" in document:
+            raise InputError(
+                f"{source} holds a plan or a study, which has no list to show. For its table or "
+                "its page, run it with --output FILE.csv or --report FILE.html."
+            )
         if version > (newest := (many if several else saved).FORMAT_VERSION):
             raise InputError(
                 f"{source} has format version {version}, and this release reads up to {newest}. "

@@ -21,7 +21,9 @@ def paragraph(result: Listing) -> str:
     if (refits := result._refits) is None or result.stability is None:
         return ""
     cut = "" if refits.epsilon is None else f" at epsilon = {refits.epsilon:g}"
-    said = f"{scheme(refits)} The length of the list{cut} was {lengths(refits)}."
+    said = scheme(refits)
+    if refits.top is None:
+        said += f" The length of the list{cut} was {lengths(refits)}."
     listed = np.isin(np.arange(result.p), result.selected)
     steady = result.stability >= _STEADY
     often = f"in at least {_STEADY:.0%} of the refits"
