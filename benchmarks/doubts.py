@@ -6,8 +6,7 @@ A false hit is a run in which a column with no effect is significant after Holm'
 which should be 5% of runs at most. A false set is a credible set that holds no signal. A pair is
 mean FNP / mean length. The checks were worked out at other seeds than these.
 
-The doubts `related` and `censored` go by the names of columns, which these arrays lack, so their
-rows show only the cure. survival.py has that of `censored`, and loci.py the doubt `ld`.
+survival.py has the cure of the doubt `censored`, and loci.py has the doubt `ld`.
 """
 
 from argparse import Namespace
