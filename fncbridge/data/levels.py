@@ -38,12 +38,7 @@ class Levels(NamedTuple):
 
     def remarks(self, name: str) -> list[str]:
         """What was merged, and what was not although it looks alike."""
-        if not (alike := [group for group in look_alikes(self.labels) if len(group) > 1]):
-            return self.about_merging(name)
-        return [
-            f"In {name!r}, {listing(alike[0])} differ only in how they are written, and were kept "
-            "as different levels. If they are one, spell them alike."
-        ]
+        return about_alike(self.labels, name) or self.about_merging(name)
 
 
 def levels_of(cells: Sequence[str | None]) -> Levels:
@@ -88,3 +83,12 @@ def look_alikes(labels: Sequence[str]) -> list[list[str]]:
 def _in_natural_order(label: str) -> tuple[float, str, str]:
     number = read_number(label, None)
     return math.inf if math.isnan(number) else number, label.casefold(), label
+
+
+def about_alike(labels: Sequence[str], name: str) -> list[str]:
+    return [
+        f"In {name!r}, {listing(group)} differ only in how they are written, and were kept as "
+        "different levels. If they are one, spell them alike."
+        for group in look_alikes(labels)
+        if len(group) > 1
+    ][:1]

@@ -13,6 +13,7 @@ from fncbridge.data.dataset import (
     response_of,
     sample_names,
 )
+from fncbridge.data.levels import about_alike, look_alikes
 from fncbridge.errors import InputError, advised
 from fncbridge.families.binomial import Binomial
 from fncbridge.families.cases import case_to_offer, named_cases
@@ -47,6 +48,7 @@ def measure(draft: Draft, method: str, traits: Traits) -> tuple[Draft, Measureme
     if labels:
         codes = np.unique(response_of(draft.data), return_inverse=True)[1]
         draft = replace(draft, data=replace(draft.data, y=codes.astype(float), labels=labels))
+        draft = draft.noting(*about_alike(labels, draft.data.response))
         design = np.eye(len(labels))[codes]
     else:
         draft, groups = _with_groups(draft)
@@ -151,7 +153,8 @@ def _own_labels(draft: Draft, traits: Traits) -> tuple[str, ...]:
             case=None,
             family=None,
         )
-    several = bool(draft.data.labels) and len(labels) > 2 and not names_a_case
+    # Two groups, each written in several ways, are not several groups.
+    several = bool(draft.data.labels) and len(look_alikes(labels)) > 2 and not names_a_case
     return labels if traits.grouping == "always" or (traits.grouping == "any" and several) else ()
 
 

@@ -25,3 +25,12 @@ def test_labels_that_mix_words_and_numbers(cli, sheet):
 
 def test_a_contrast_without_its_quotes(cli, sheet):
     cli(*sheet, "--response", "strain", "--contrast", "mut", "-", "wt").refused("needs quotes")
+
+
+@pytest.mark.parametrize("contrast", [[], ["--contrast", "low - none"]])
+def test_a_group_written_in_two_ways_is_not_split_in_silence(cli, sheet, contrast):
+    frame = pd.read_csv(sheet[1]).assign(dose=["none", "low", "Low", "high"] * 3)
+    frame.to_csv(sheet[1], index=False)
+    ran = cli(*sheet, "--response", "dose", *contrast)
+    assert ran.status == 0
+    assert ran.err.count("differ only in how they are written") == 1
