@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import Any, cast
 
 import numpy as np
@@ -13,6 +13,7 @@ from fncbridge.api.path import answer_to
 from fncbridge.api.request import is_marginal, takes, traits_of
 from fncbridge.contracts import Doubt, Problem, Selector
 from fncbridge.data.dataset import Missing
+from fncbridge.data.sample_roles import SampleRoles
 from fncbridge.errors import FncError, InputError, PluginError, UnavailableError, describe
 from fncbridge.lasso.compiled import stopwatch
 from fncbridge.preparing.copies import expand
@@ -21,7 +22,7 @@ from fncbridge.preparing.draft import Draft
 from fncbridge.preparing.steps import find_doubts
 from fncbridge.reading.table import Table
 from fncbridge.registry import Part, Traits, create, find
-from fncbridge.runs import Run, options_of, taking
+from fncbridge.runs import Run, taking
 from fncbridge.runtime.arrays import Ints
 from fncbridge.runtime.context import Context, Progress, running
 from fncbridge.runtime.options import REQUIRED, keyword, parse_pairs, share, whole
@@ -106,7 +107,7 @@ class Outcome:
     """Why it failed; None if it did not."""
 
 
-_ABOUT_THE_DATA = [name for name, each in options_of(Run).items() if each.metadata["recorded"]]
+_ABOUT_THE_DATA = [each.name for group in (Choices, SampleRoles) for each in fields(group)]
 
 
 class Bench:
