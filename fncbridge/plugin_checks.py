@@ -9,7 +9,7 @@ from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any, cast, get_args
+from typing import Any, cast
 
 import numpy as np
 
@@ -17,7 +17,7 @@ import fncbridge
 from fncbridge import contracts
 from fncbridge.contracts import Context, Floats, NullModel
 from fncbridge.errors import FncError, FncWarning, InputError, UnavailableError, describe
-from fncbridge.guides import Guide, Trouble
+from fncbridge.guides import Guide
 from fncbridge.registry import PARTS, Kind, Offer, Registry, Traits, registry, spoken
 from fncbridge.runtime.options import defaults, one_of, resolve
 from fncbridge.runtime.text import listing
@@ -92,9 +92,6 @@ def _hooks(own: Registry) -> Faults:
             if flag not in options:
                 takes = listing(options, 99) or "none"
                 yield f"its flag {flag!r} is not an option of {name!r}, which takes {takes}"
-        for trouble in guide.advice:
-            if trouble not in get_args(Trouble):
-                yield f"its advice for {trouble!r} is for none of {listing(get_args(Trouble), 99)}"
 
 
 def _parts(

@@ -185,6 +185,11 @@ def guided(name="mine", to="mine", **guide):
     )
 
 
+def test_advice_for_an_unknown_trouble_is_refused_with_those_that_there_are():
+    with pytest.raises(PluginError, match="'near copies'"):
+        check_plugin(guided(advice={"near-copies": "use it"}), skip=CHECKS)
+
+
 @pytest.mark.parametrize(
     ("plugin", "words"),
     [
@@ -194,7 +199,6 @@ def guided(name="mine", to="mine", **guide):
             guided(flags={"deep": Flag("")}),
             "'deep' is not an option of 'mine', which takes 'depth'",
         ),
-        (guided(advice={"near-copies": "use it"}), "'near-copies' is for none of .*'near copies'"),
     ],
 )
 def test_what_installing_would_pass_over_is_a_fault(plugin, words):
