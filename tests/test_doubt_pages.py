@@ -21,9 +21,19 @@ def kinds_in(path):
 
 
 SOURCES = [path for folder in ("fncbridge", "plugins") for path in (ROOT / folder).rglob("*.py")]
-KINDS = sorted(
-    {kind for path in SOURCES if b"Doubt(" in path.read_bytes() for kind in kinds_in(path)}
-)
+RAISED = {path: set(kinds_in(path)) for path in SOURCES if b"Doubt(" in path.read_bytes()}
+OF_PLANS = {
+    kind
+    for path in RAISED
+    if "study" in path.parts[-2:] or "rehears" in path.name
+    for kind in RAISED[path]
+}
+KINDS = sorted(set().union(*RAISED.values()) - OF_PLANS)
+
+
+def test_the_doubts_of_a_plan_are_on_its_own_page():
+    page = (ROOT / "docs" / "planning.md").read_text(encoding="utf-8")
+    assert set(re.findall(r"^\| `([\w-]+)` \|", page, re.MULTILINE)) == OF_PLANS != set()
 
 
 def test_the_sections_are_those_of_the_doubts_in_the_source():

@@ -70,7 +70,7 @@ class Plan:
         means = means.reset_index()
         means.insert(3, "method", means.pop("method"))
         means.insert(3, "effect", means.pop("effect"))
-        return means.assign(advised=means.index.isin(verdict.advised(means).index))
+        return means.assign(advised=means.index.isin(verdict.shortest_kept(means).index))
 
     @property
     def verdict(self) -> list[str]:

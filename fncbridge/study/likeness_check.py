@@ -39,13 +39,13 @@ def known_weaknesses(likeness: Likeness, n: int) -> list[Doubt]:
             "most columns are nearly settled by others, and a pilot shows poorly how often they "
             f"differ. Beyond {n:,} samples, short lists and the share that the top miss are rough"
         )
-        return [Doubt("near copies", seen, "go by the ranges, or keep one of each near copy")]
+        return [Doubt("near-copies", seen, "go by the ranges, or keep one of each near copy")]
     if n < _FEW_ROWS and len(likeness.loadings):
         seen = (
             f"the columns share strong factors, and {n} samples are few to learn those from. For "
             "larger studies, the lengths and the share that the top miss may be well off"
         )
-        return [Doubt("few rows", seen, "go by the ranges, and plan again from more samples")]
+        return [Doubt("few-rows", seen, "go by the ranges, and plan again from more samples")]
     return []
 
 

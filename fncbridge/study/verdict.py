@@ -19,7 +19,7 @@ _RULE_OF_THREE = 3
 _Row = dict[Any, Any]
 
 
-def advised(means: pd.DataFrame) -> pd.DataFrame:
+def shortest_kept(means: pd.DataFrame) -> pd.DataFrame:
     """For each n at which there is one, the shortest list that keeps its promise.
 
     It may miss one Monte Carlo error more. With two, lists that plainly fail would often be let in.
@@ -35,7 +35,7 @@ def advised(means: pd.DataFrame) -> pd.DataFrame:
 
 def about_methods(means: pd.DataFrame, premises: Premises) -> str:
     """Neighbouring sizes with the same answer share a sentence."""
-    best = {row["n"]: row for row in advised(means).to_dict("records")}
+    best = {row["n"]: row for row in shortest_kept(means).to_dict("records")}
     nearest = means.sort_values(["n", "fnp"], kind="stable").drop_duplicates("n")
     rows = [best.get(row["n"], row) for row in nearest.to_dict("records")]
     several = means["method"].nunique() > 1

@@ -100,8 +100,8 @@ def test_near_copies_and_a_small_pilot_with_factors_are_known_weaknesses():
         return [doubt.kind for doubt in known_weaknesses(Likeness.of(as_dataset(x, None)), len(x))]
 
     rng = np.random.default_rng(0)
-    assert kinds(sparse_problem(80, 60, rho=0.998)[0]) == ["near copies"]
-    assert kinds(with_factors(30, 60, 2, rng)) == ["few rows"]
+    assert kinds(sparse_problem(80, 60, rho=0.998)[0]) == ["near-copies"]
+    assert kinds(with_factors(30, 60, 2, rng)) == ["few-rows"]
     assert kinds(with_factors(80, 60, 2, rng)) == kinds(sparse_problem(30, 60)[0]) == []
 
 

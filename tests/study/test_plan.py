@@ -259,7 +259,7 @@ def test_a_budget_allows_for_signals_that_the_pilot_leaves_uncertain(missed, wor
 def test_a_wide_monte_carlo_error_does_not_keep_a_promise():
     means = pd.DataFrame({"method": ["short", "long"], "fnp": [0.3, 0], "fnp_se": [0.25, 0]})
     means = means.assign(n=100, p=200, epsilon=0.1, selected_median=[4, 40])
-    assert verdict.advised(means)["method"].tolist() == ["long"]
+    assert verdict.shortest_kept(means)["method"].tolist() == ["long"]
     assert "unclear whether short keeps" in verdict.about_methods(means[:1], PILOT)
 
 
@@ -267,7 +267,7 @@ def test_a_wide_monte_carlo_error_does_not_keep_a_promise():
 def test_a_borderline_list_wins_only_if_it_is_much_shorter(length, winner):
     means = pd.DataFrame({"method": ["borderline", "sure"], "fnp": [0.15, 0], "fnp_se": [0.06, 0]})
     means = means.assign(n=100, epsilon=0.1, selected_median=[4, length])
-    assert verdict.advised(means)["method"].tolist() == [winner]
+    assert verdict.shortest_kept(means)["method"].tolist() == [winner]
 
 
 def test_a_saved_plan_is_not_taken_for_a_result(cli, tmp_path):
