@@ -3,9 +3,8 @@
     python benchmarks/studies.py [TABLE ...] --studies FOLDER
 
 "35 in 36" is a list of 36 that holds 35 known answers, summed over a study's responses. In
-brackets are the processor seconds, and the number of runs that raised each doubt. `noise` splits
-the 40 colon tumours at random, --replications times. It needs R with limma, sva, qvalue, glmnet,
-susieR and knockoff.
+brackets are the processor seconds, and the number of runs that raised each doubt. It needs R with
+limma, sva, qvalue, glmnet, susieR and knockoff.
 
 Every setting is the method's default unless its row names it, and each case has one fixed seed.
 BH, qvalue and knockoff cut at a false discovery rate of 0.1. The knockoffs are R's equicorrelated
@@ -23,7 +22,7 @@ from typing import NamedTuple
 import numpy as np
 
 import studies_methods as methods
-from differential import Noise, Study, read, spiked, two_groups
+from differential import Study, read, spiked
 from fncbridge.contracts import Ints
 from harness import main
 from hiv import DRUGS, drug_study, positions
@@ -137,17 +136,6 @@ def cuts(options: Namespace) -> Iterator[str]:
     return compared(spiked_cases(options.studies), methods.around_limma)
 
 
-def noise(options: Namespace) -> Iterator[str]:
-    yield "method | shuffles with a list | the longest list"
-    colon = two_groups(read(options.studies, "colon"), "normal", "tumour")
-    tumours = Noise(colon.x[colon.y == 1])
-    seeds = range(options.first, options.first + options.replications)
-    shuffles = [tumours.split(len(tumours.x), np.random.default_rng(seed)) for seed in seeds]
-    for name, runs in methods.for_two_groups(shuffles):
-        lengths = [len(run.selected) for run in runs]
-        yield f"{name} | {np.count_nonzero(lengths)} of {len(runs)}{remarks(runs)} | {max(lengths)}"
-
-
 def hiv(options: Namespace) -> Iterator[str]:
     columns = {
         f"{kind.upper()}, {len(drugs)} drugs": [drug_case(options.studies, drug) for drug in drugs]
@@ -166,5 +154,5 @@ def magic(options: Namespace) -> Iterator[str]:
 
 
 if __name__ == "__main__":
-    tables = {table.__name__: table for table in (groups, cuts, noise, hiv, cycle, magic)}
+    tables = {table.__name__: table for table in (groups, cuts, hiv, cycle, magic)}
     main(__doc__, tables, {"studies": "The folder of studies."})
