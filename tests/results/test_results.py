@@ -126,6 +126,17 @@ def test_an_empty_selection_still_plots(cli, small_csv, tmp_path, suffix, mark):
     assert (tmp_path / f"p.{suffix}").read_bytes().startswith(mark)
 
 
+def test_a_stored_top_with_its_stability_opens_whole():
+    written = json.loads((DATA / "result-v6.json").read_text())
+    loaded = fncbridge.load_result(DATA / "result-v6.json")
+    assert (written["format_version"], loaded.top, loaded.epsilon) == (6, 5, None)
+    assert (loaded.selected_names, loaded.missed) == (written["selected"], written["missed"])
+    for column in ("inclusion", "stability", "missed"):
+        assert loaded.to_frame()[column].tolist() == [row[column] for row in written["variables"]]
+    assert "in 'b' against 'a'" in " ".join(str(loaded).split())
+    assert len(loaded.at(0.1).selected) == 7
+
+
 @pytest.mark.parametrize("file", ["differential-v4.json", "result-v5.json"])
 def test_a_stored_result_of_differential_opens_whole(file, tmp_path):
     written, loaded = json.loads((DATA / file).read_text()), fncbridge.load_result(DATA / file)
