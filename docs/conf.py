@@ -10,7 +10,7 @@ sys.path.insert(0, str(Path(__file__).parent / "_extensions"))
 project = "fncbridge"
 release = fncbridge.__version__
 
-extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "inserts"]
+extensions = ["myst_parser", "sphinx.ext.autodoc", "docstrings", "inserts"]
 
 # The pages read the same on a git host: the same anchors, and no `--flag` turned into a dash.
 myst_heading_anchors = 4
