@@ -20,7 +20,7 @@ highlight_language = "text"
 
 default_role = "literal"  # docstrings mark code as Markdown does
 autodoc_default_options = {"members": True, "undoc-members": True}
-autodoc_member_order = "groupwise"
+autodoc_member_order = "bysource"  # a docstring may build on the one before it
 python_display_short_literal_types = True
 python_use_unqualified_type_names = True
 maximum_signature_line_length = 80

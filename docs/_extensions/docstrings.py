@@ -5,7 +5,7 @@ import re
 from sphinx.application import Sphinx
 from sphinx.ext.napoleon import GoogleDocstring
 
-_UNPRINTABLE_DEFAULT = re.compile(r"<factory>|<class '\w+'>")
+_UNPRINTABLE_DEFAULT = re.compile(r"<factory>|<(?:class|function) [^>]+>")
 
 
 def read_sections(
