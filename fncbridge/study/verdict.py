@@ -56,11 +56,13 @@ def _keeps(rows: list[_Row], pilot: int, several: bool) -> str:
         for row in rows
     )
     listed = "the shortest list:" if several else "a list of"
-    said = f"The method {rows[0]['method']} keeps the promise with {listed} about {lengths}."
+    over = [row for row in rows if row["fnp"] > row["epsilon"] + 1e-9]
+    keeps = "may keep" if len(over) == len(rows) else "keeps"
+    said = f"The method {rows[0]['method']} {keeps} the promise with {listed} about {lengths}."
     if long := [row for row in rows if row["selected_median"] > _NEARLY_ALL * row["p"]]:
         which = "That" if len(long) == len(rows) else f"{_with(long, pilot)}, that"
         said += f" {which} is most of the {rows[0]['p']:,} variables, so it rules out little."
-    if over := [row for row in rows if row["fnp"] > row["epsilon"] + 1e-9]:
+    if over:
         said += (
             f" {_with(over, pilot)} it missed {_missed(over)}, so it passes only within Monte "
             "Carlo error."
