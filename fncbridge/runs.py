@@ -143,7 +143,7 @@ class Run(Choices, Request):
     stability: bool = option(
         False,
         "Also run it up to ten more times, each without some rows, to see how the list changes.",
-        flag={"help": "Refit 10 times without some rows, and count how often each is listed."},
+        flag={"help": "Refit up to 10 times without some rows, to see what stays listed."},
         recorded=True,
     )
     scheduler: object = option(

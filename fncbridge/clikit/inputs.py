@@ -34,7 +34,8 @@ _ROLE_OPTIONS: list[Decorator] = [
         "--response",
         multiple=True,
         metavar="NAME",
-        help="The column to explain, or several: A,B,C. A:B makes a group of each combination.",
+        help="The column to explain. A:B makes a group of each combination, and select takes "
+        "several: A,B,C.",
     ),
     click.option(
         "--response-file", metavar="FILE", help="A file that has the response, by sample ID."

@@ -178,6 +178,10 @@ def _not_found(name: str, role: str, data: Table, others: list[Table]) -> InputE
     annotated += [known for table in tables if not table.oriented for known in table.passed_over]
     within = re.compile(rf"(^|/){re.escape(name.replace('$', '/'))}(/|\d+$)")
     terms = [term.strip() for term in re.split(r"[*+]", name.lstrip("~"))]
+
+    def are_columns(parts: list[str]) -> bool:
+        return len(parts) > 1 and all(_any_has(tables, part) for part in parts)
+
     advice: dict[str, object] = {}
     if name in (data.ids or ()) and not data.oriented:
         cure = "A row has that name: if the variables are in rows, give --transpose."
@@ -187,7 +191,9 @@ def _not_found(name: str, role: str, data: Table, others: list[Table]) -> InputE
         advice = {"response": None, "response_file": name} if role == "the response" else {}
     elif columns := list(filter(within.search, annotated)):
         cure = f"It has several columns. Name one of {listing(columns)}."
-    elif role == "the response" and len(terms) > 1 and all(_any_has(tables, t) for t in terms):
+    elif role == "the response" and are_columns(name.split(",")):
+        cure = "Only `select` takes several responses. Give one at a time."
+    elif role == "the response" and are_columns(terms):
         cure = (
             f"It takes no formula. For a group of each combination, write {':'.join(terms)!r}; to "
             "allow for a column, give it to --adjust."

@@ -34,3 +34,7 @@ def test_a_group_written_in_two_ways_is_not_split_in_silence(cli, sheet, contras
     ran = cli(*sheet, "--response", "dose", *contrast)
     assert ran.status == 0
     assert ran.err.count("differ only in how they are written") == 1
+
+
+def test_several_responses_where_one_is_taken(cli, sheet):
+    cli("compare", sheet[1], "--response", "g0,g1").refused("Give one at a time")

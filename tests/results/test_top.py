@@ -88,7 +88,10 @@ def test_the_top_of_pure_noise_says_so():
     assert "may be pure noise" in words(fncbridge.select(X, noise, top=3, **QUICK))
     said = words(fncbridge.select(X, noise, top=3, method="bh", backend="marginal"))
     assert "does not show any of these variables to be a signal" in said
-    assert "would list 0 variables. Of the evidence and of that list, it says: Benjamini" in said
+    assert (
+        "would list 0 variables. Where the following speaks of a list, it means that one. Benjamini"
+        in said
+    )
     assert "with --method fnc and --min-effect" in said
 
 

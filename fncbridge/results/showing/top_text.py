@@ -65,5 +65,5 @@ def own_list(record: Record, words: Sequence[str]) -> str:
     epsilon = "" if record.epsilon is None else f" at epsilon = {record.epsilon:g}"
     length = counted(len(record.expand(record.found.selected)), "variable")
     said = " ".join(filter(None, words))
-    about = f" Of the evidence and of that list, it says: {said}" if said else ""
+    about = f" Where the following speaks of a list, it means that one. {said}" if said else ""
     return f"Left to itself{epsilon}, the method would list {length}.{about}"
