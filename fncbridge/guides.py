@@ -14,6 +14,7 @@ Trouble = Literal[
     "memory",
     "wide null",
     "kinship",
+    "no size",
 ]
 """What a run can meet, and another method may cure. `Guide.advice` explains each."""
 
@@ -49,7 +50,8 @@ class Guide:
     "few samples", "few cases" and "labels" stop a regression: it has too few rows, too few of a
     class, or a response of text. FNC-Reg meets "near copies" on its list, "collinear" columns,
     the "separation" of cases from controls, too little "memory", and in `screen` a "wide null".
-    "kinship" says what the method does in place of that option, if it takes measurements.
+    "kinship" says what the method does in place of that option, if it takes measurements. "no
+    size" is for a plan that was not told how large an effect matters.
     """
     terms: Mapping[str, str] = field(default_factory=dict)
     """The meanings of its own words. A report of its result explains those that it uses."""

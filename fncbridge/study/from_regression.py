@@ -9,9 +9,9 @@ from fncbridge.contracts import Context, Doubt, Selector
 from fncbridge.data.dataset import Dataset
 from fncbridge.errors import InputError
 from fncbridge.preparing.steps import find_doubts
-from fncbridge.registry import Part
+from fncbridge.registry import Part, advice_for
 from fncbridge.runs import Run
-from fncbridge.runtime.text import counted
+from fncbridge.runtime.text import counted, sentences
 from fncbridge.study.imagined import Premises, Trials
 from fncbridge.study.likeness import Likeness
 from fncbridge.study.likeness_check import known_weaknesses, likeness_doubts
@@ -30,11 +30,11 @@ def from_regression(
     """`largest` is the most samples that will be asked for."""
     _refuse_what_cannot_be_imagined(samples.draft.data, run)
     if (effect := run.min_effect) is None:
-        raise InputError(
-            "Say how large an effect matters, with --min-effect (min_effect= in Python): the "
-            "change in the response, or in the log odds, for one standard deviation of a variable. "
-            "For differences between groups, give --min-fold instead."
+        cure = (
+            "say how large an effect matters, with --min-effect (min_effect= in Python): the "
+            "change in the response, or in the log odds, for one standard deviation of a variable"
         )
+        raise InputError(sentences(cure, advice_for("no size").clause))
     for method in methods.values():
         samples.posed_for(method)
     posed = samples.regression

@@ -32,6 +32,7 @@ GUIDE = Guide(
         "labels": "to ask which variables differ between the groups, use --method differential",
         # On a table, this method takes a wide null for signals too.
         "wide null": "give the samples themselves to `select --method differential`",
+        "no size": "for differences between groups, give --min-fold instead",
         "kinship": "its hidden factors take up what many variables share",
     },
     terms={

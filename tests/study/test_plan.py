@@ -203,7 +203,7 @@ def test_the_verdict_takes_the_shortest_list_that_keeps_the_promise():
     assert none.endswith("no method keeps the promise: the nearest, long, misses 30%")
     assert re.search("long keeps .* from 200 samples", long)
     assert "most of the 200 variables" in most
-    assert re.search("short keeps .* from 400 samples", short)
+    assert re.search("short may keep .* from 400 samples", short)
     assert re.search("400 samples it missed 12%.* only within Monte Carlo error", barely)
     assert "unclear whether short keeps the promise" in unclear
 
