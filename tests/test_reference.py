@@ -1,7 +1,9 @@
 """The reference, as Sphinx builds it, has every public name and every option."""
 
+import contextlib
 import importlib
 import inspect
+import os
 import re
 import subprocess
 import sys
@@ -23,11 +25,16 @@ pytest.importorskip("sphinx")
 @pytest.fixture(scope="module")
 def pages(tmp_path_factory):
     """The pages of the reference alone, each as a tree. `make docs` judges the warnings."""
-    built = tmp_path_factory.mktemp("reference")
-    alone = ["-D", "include_patterns=reference/*", "-D", "root_doc=reference/python"]
-    command = [sys.executable, "-m", "sphinx", "-q", "-b", "xml", *alone, ROOT / "docs", built]
-    ran = subprocess.run(command, capture_output=True, text=True)
-    assert ran.returncode == 0, ran.stderr
+    base = tmp_path_factory.getbasetemp()
+    built = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "reference"
+    if not built.exists():  # else another worker has built them
+        own = tmp_path_factory.mktemp("building")
+        alone = ["-D", "include_patterns=reference/*", "-D", "root_doc=reference/python"]
+        command = [sys.executable, "-m", "sphinx", "-q", "-b", "xml", *alone, ROOT / "docs", own]
+        ran = subprocess.run(command, capture_output=True, text=True)
+        assert ran.returncode == 0, ran.stderr
+        with contextlib.suppress(OSError):  # if one finished meanwhile, its pages serve
+            own.rename(built)
     return {page.stem: ET.parse(page).getroot() for page in built.glob("reference/*.xml")}
 
 
