@@ -314,6 +314,11 @@ def guides() -> dict[str, Guide]:
     return {name: cast(Guide, each.factory) for name, each in registry().offers("guide").items()}
 
 
+def guide_to(method: str) -> Guide:
+    """An empty one if the method has none, or is not installed."""
+    return guides().get(method, Guide())
+
+
 class Advice(NamedTuple):
     method: str | None
     clause: str

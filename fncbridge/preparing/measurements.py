@@ -18,13 +18,12 @@ from fncbridge.errors import InputError, advised
 from fncbridge.families.binomial import Binomial
 from fncbridge.families.cases import case_to_offer, named_cases
 from fncbridge.families.gaussian import about_classes
-from fncbridge.guides import Guide
 from fncbridge.preparing.amounts import amounts_of, read_only
 from fncbridge.preparing.count_signs import is_plainly_counts, looks_like_counts
 from fncbridge.preparing.draft import Draft
 from fncbridge.preparing.reads import counts_for_marginal
 from fncbridge.preparing.transforms import transform_predictors
-from fncbridge.registry import Traits, guides
+from fncbridge.registry import Traits, guide_to
 from fncbridge.runtime.text import Note, counted, listing, sentences
 
 _FOR_COUNTS = ("counts", "log-cpm", "clr")
@@ -129,7 +128,7 @@ def _refuse_what_has_no_meaning(draft: Draft, method: str, traits: Traits) -> No
     elif data.kinship is not None:
         option, cure = (
             "--kinship",
-            sentences(guides().get(method, Guide()).advice.get("kinship", "")),
+            sentences(guide_to(method).advice.get("kinship", "")),
         )
     elif data.status is not None:
         option, cure = "--event", "For censored times, use fnc with --backend marginal."

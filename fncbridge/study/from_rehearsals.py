@@ -10,8 +10,7 @@ from fncbridge.api.answers import checked_selection
 from fncbridge.api.from_samples import Samples
 from fncbridge.contracts import Context, Rehearsal, Rehearser, Selector, Stage
 from fncbridge.errors import InputError
-from fncbridge.guides import Guide
-from fncbridge.registry import Part, guides
+from fncbridge.registry import Part, guide_to
 from fncbridge.study.imagined import Premises, Trial, Trials
 from fncbridge.study.spreading import context_of
 
@@ -43,7 +42,7 @@ def from_rehearsals(
         assumed=stage.assumed,
         doubts=stage.doubts,
         warnings=[*posed.notes(), *stage.notes],
-        terms=guides().get(method.name, Guide()).terms,
+        terms=guide_to(method.name).terms,
     )
     return premises, partial(_trials, stage, label, method, p)
 

@@ -5,8 +5,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from fncbridge.guides import Guide
-from fncbridge.registry import guides
+from fncbridge.registry import guide_to
 from fncbridge.report.blocks import Block, Grid, number
 from fncbridge.results.listing import Listing, frame_of, without_empty_intervals
 from fncbridge.results.record import SET_COLUMNS, Record
@@ -73,7 +72,7 @@ def terms(result: Listing) -> dict[str, str]:
         own[column.capitalize()] = "The probability that a variable is a signal, given the model."
     if result.stability is not None:
         own["Stability"] = stability_text.MEANING
-    return own | dict(guides().get(settings.get("method", ""), Guide()).terms)
+    return own | dict(guide_to(settings.get("method", "")).terms)
 
 
 def may_be_noise(result: Listing) -> bool:
