@@ -72,11 +72,16 @@ class Job:
     def result(self, dataset: Dataset, shared: Shared | None = None) -> Result | Results:
         run, job = self.run, self.for_columns(dataset.names)
         with running(run.seed, run.jobs, run.progress, run.scheduler) as context:
-            results = job.answers(dataset, context, Shared() if shared is None else shared)
+            results = job.answers(dataset, context, shared)
         return Results(results) if len(results) > 1 else only_one(results, self.method)
 
     def answers(
-        self, dataset: Dataset, context: Context, shared: Shared, *, more_to_come: bool = False
+        self,
+        dataset: Dataset,
+        context: Context,
+        shared: Shared | None,
+        *,
+        more_to_come: bool = False,
     ) -> dict[str, Result]:
         if not self.run.stability:
             return self._once(dataset, context, shared, more_to_come=more_to_come)
