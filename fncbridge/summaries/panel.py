@@ -15,12 +15,12 @@ from fncbridge.errors import InputError
 from fncbridge.reading.grid import Wanted
 from fncbridge.reading.plugged import object_as_table
 from fncbridge.reading.table import Table
+from fncbridge.runs import FEWEST_SAMPLES
 from fncbridge.runtime.arrays import Bools, Floats, Ints, Singles
 from fncbridge.runtime.memory import require_memory
 from fncbridge.summaries import matrix_files
 from fncbridge.summaries.pairs import NOT_SQUARED, lists_pairs, pairs_as_matrix
 
-_FEWEST_SAMPLES = 10
 _CORNER = 5
 
 
@@ -75,7 +75,7 @@ def read_panel(given: Any, wanted: Wanted) -> LdPanel:
     if table.oriented or not _is_square(table):
         table = take_ids(table, None, [])
         checks.require_numbers(table, "An LD panel holds only genotypes, or only correlations.")
-        if len(table.values) < _FEWEST_SAMPLES:
+        if len(table.values) < FEWEST_SAMPLES:
             raise InputError(f"{table.source} is neither a square matrix nor ten or more samples.")
         if _starts_as_correlations(table.values):
             raise InputError(
